@@ -1,0 +1,148 @@
+//! The flags. They are a promise; `docs/command-line.md` lists them.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::export::Format;
+use crate::geodesy::Crs;
+use crate::import;
+use crate::project::{Estimator, OutlierTest, Scaling, Settings};
+use crate::units::AngleUnit;
+
+/// A workbench for survey networks. With no command it opens the window.
+#[derive(Debug, Parser)]
+#[command(
+    name = "heliotrop",
+    version,
+    args_conflicts_with_subcommands = true,
+    after_help = "Exit status: 0 solved, even if a test fails; 1 a file cannot be read or written; 2 wrong usage; 3 no solution."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// A project, CSV tables or Gama XML, in any order
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub choices: Choices,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Adjust the network
+    Adjust {
+        /// A project, CSV tables or Gama XML, in any order
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+        /// Print the result as JSON, in place of the summary
+        #[arg(long)]
+        json: bool,
+        /// Also write this file: .csv (the adjusted stations), .json, .txt or .helio. Repeatable
+        #[arg(short, long, value_name = "FILE", value_parser = output)]
+        output: Vec<PathBuf>,
+        #[command(flatten)]
+        choices: Choices,
+    },
+    /// Import files, and write them as a project or another format
+    Convert {
+        /// A project, CSV tables or Gama XML, in any order
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+        /// The file to write: .helio, or .csv (the stations as given). Repeatable
+        #[arg(short, long, required = true, value_name = "FILE", value_parser = output_without_result)]
+        output: Vec<PathBuf>,
+        #[command(flatten)]
+        choices: Choices,
+    },
+}
+
+fn output(text: &str) -> Result<PathBuf, String> {
+    Format::of(text.as_ref()).map(|_| text.into())
+}
+
+fn output_without_result(text: &str) -> Result<PathBuf, String> {
+    match Format::of(text.as_ref())?.needs_solution() {
+        true => Err("This format holds a result, so use adjust.".into()),
+        false => Ok(text.into()),
+    }
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum BareAngle {
+    Deg,
+    Gon,
+    /// DDD.MMSS
+    Packed,
+}
+
+/// Each overrides the project's own setting.
+#[derive(Debug, Clone, Args)]
+pub struct Choices {
+    /// EPSG:code, a PROJ string or "hanover". Adjust on its ellipsoid; without one, in a local plane
+    #[arg(long, value_parser = Crs::new)]
+    crs: Option<Crs>,
+    /// What a bare number means as an angle. D-M-S text never needs it
+    #[arg(long, value_name = "UNIT")]
+    angle_unit: Option<BareAngle>,
+    /// Free network: release fixed stations, and keep the shifts of the datum points least
+    #[arg(long)]
+    free: bool,
+    /// Switch off outliers one at a time, worst first, until none is left
+    #[arg(long)]
+    snoop: bool,
+    /// Lower the weights of observations that fit badly
+    #[arg(long)]
+    robust: bool,
+    /// Estimate the weights of each kind and instrument
+    #[arg(long)]
+    variance_components: bool,
+    /// The precision of a planned network; measured values are not needed
+    #[arg(long, conflicts_with_all = ["snoop", "robust", "variance_components"])]
+    design: bool,
+    /// Do not scale precisions by the variance factor
+    #[arg(long)]
+    a_priori: bool,
+    /// Test for outliers with Pope's tau in place of Baarda's w
+    #[arg(long)]
+    tau: bool,
+    /// The chance of a false alarm in the global test, and in all outlier tests together [default: 0.05]
+    #[arg(long, value_name = "LEVEL")]
+    significance: Option<f64>,
+    /// The coefficient of refraction for zenith angles [default: 0]
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    refraction: Option<f64>,
+    /// In a local plane, let zenith angles allow for the curve of the earth
+    #[arg(long)]
+    curvature: bool,
+    /// Give up after this many iterations [default: 50]
+    #[arg(long, value_name = "N")]
+    max_iterations: Option<u32>,
+}
+
+impl Choices {
+    pub fn import_options(&self) -> import::Options {
+        let angle_unit = self.angle_unit.map(|unit| match unit {
+            BareAngle::Deg => AngleUnit::Degrees,
+            BareAngle::Gon => AngleUnit::Gon,
+            BareAngle::Packed => AngleUnit::Packed,
+        });
+        import::Options { crs: self.crs.clone(), angle_unit, is_design: self.design }
+    }
+
+    pub fn applied_to(&self, settings: &Settings) -> Settings {
+        let estimator = self.design.then_some(Estimator::Design).or(self.robust.then_some(Estimator::Robust));
+        Settings {
+            free: settings.free || self.free,
+            snoop: settings.snoop || self.snoop,
+            variance_components: settings.variance_components || self.variance_components,
+            curvature: settings.curvature || self.curvature,
+            estimator: estimator.unwrap_or(settings.estimator),
+            scaling: if self.a_priori { Scaling::APriori } else { settings.scaling },
+            outlier_test: if self.tau { OutlierTest::Tau } else { settings.outlier_test },
+            significance: self.significance.unwrap_or(settings.significance),
+            refraction: self.refraction.unwrap_or(settings.refraction),
+            max_iterations: self.max_iterations.unwrap_or(settings.max_iterations),
+            ..settings.clone()
+        }
+    }
+}

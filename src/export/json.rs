@@ -1,0 +1,209 @@
+//! The result as JSON. The keys are a promise; `docs/json.md` lists them.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+use serde::ser::SerializeMap;
+
+use crate::feedback::Diagnostic;
+use crate::network::{Ellipse, GroupResult, LineResult, ObservationResult, Parameter, Solution, StationResult};
+use crate::project::{Estimator, Observation, Project, Station, write_records};
+use crate::units::Measure;
+
+/// An object that keeps the order of its keys, and leaves out those that do not apply.
+#[derive(Default)]
+struct Object<'a>(Vec<(&'static str, Value<'a>)>);
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Value<'a> {
+    Flag(bool),
+    Count(usize),
+    Number(f64),
+    Text(std::borrow::Cow<'a, str>),
+    Names(Vec<&'a str>),
+    Object(Object<'a>),
+}
+
+impl Serialize for Object<'_> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(Some(self.0.len()))?;
+        self.0.iter().try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+        map.end()
+    }
+}
+
+impl<'a> Object<'a> {
+    fn with(mut self, key: &'static str, value: Option<Value<'a>>) -> Self {
+        self.0.extend(value.map(|value| (key, value)));
+        self
+    }
+
+    fn number(self, key: &'static str, number: impl Into<Option<f64>>) -> Self {
+        self.with(key, number.into().filter(|number| number.is_finite()).map(Value::Number))
+    }
+
+    fn count(self, key: &'static str, count: impl Into<Option<usize>>) -> Self {
+        self.with(key, count.into().map(Value::Count))
+    }
+
+    fn flag(self, key: &'static str, flag: impl Into<Option<bool>>) -> Self {
+        self.with(key, flag.into().map(Value::Flag))
+    }
+
+    fn text(self, key: &'static str, text: impl Into<Option<&'a str>>) -> Self {
+        self.with(key, text.into().map(|text| Value::Text(text.into())))
+    }
+
+    fn owned_text(self, key: &'static str, text: String) -> Self {
+        self.with(key, (!text.is_empty()).then(|| Value::Text(text.into())))
+    }
+
+    fn ellipse(self, ellipse: Option<Ellipse>) -> Self {
+        let object = |ellipse: Ellipse| {
+            Self::default()
+                .number("major", ellipse.major)
+                .number("minor", ellipse.minor)
+                .number("azimuth", ellipse.azimuth.degrees())
+        };
+        self.with("ellipse", ellipse.map(object).map(Value::Object))
+    }
+
+    /// Writes the opening brace and the members, so that lists can follow.
+    fn open(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.0.iter().enumerate().try_for_each(|(index, (key, value))| {
+            write!(out, "{}\n  \"{key}\": {}", if index == 0 { '{' } else { ',' }, serde_json::to_string(value)?)
+        })
+    }
+}
+
+/// `notes` are the diagnostics from reading the files.
+pub fn write(out: &mut dyn Write, project: &Project, solution: &Solution, notes: &[Diagnostic]) -> io::Result<()> {
+    let test = |test: crate::network::GlobalTest| {
+        Value::Object(
+            Object::default()
+                .flag("passed", test.passed())
+                .number("lower", test.bounds[0])
+                .number("upper", test.bounds[1]),
+        )
+    };
+    Object::default()
+        .flag("converged", true)
+        .count("iterations", solution.iterations as usize)
+        .count("degrees_of_freedom", solution.degrees_of_freedom)
+        .count("datum_defect", solution.datum_defect)
+        .number("sum_of_squares", solution.sum_of_squares)
+        .number("variance_factor", solution.global_test.map(|test| test.variance_factor))
+        .with("global_test", solution.global_test.map(test))
+        .number("outlier_limit", solution.outlier_limit)
+        .text("scaling", if solution.is_a_posteriori { "a_posteriori" } else { "a_priori" })
+        .text("crs", project.settings().crs.as_ref().map(|crs| crs.name()))
+        .open(out)?;
+    let stations = project.stations().iter().filter_map(|(id, row)| Some(station(row, solution.station(id)?)));
+    write_records(out, "stations", stations)?;
+    let observations =
+        project.observations().iter().map(|(id, row)| observation(project, solution, row, solution.observation(id)));
+    write_records(out, "observations", observations)?;
+    write_records(out, "lines", solution.lines.iter().map(|result| line(project, result)))?;
+    write_records(out, "groups", solution.groups.iter().map(|result| group(project, result)))?;
+    write_records(out, "parameters", solution.parameters.iter().map(parameter))?;
+    close(out, solution.diagnostics.iter().chain(notes))
+}
+
+pub fn write_failure<'a>(out: &mut dyn Write, diagnostics: impl Iterator<Item = &'a Diagnostic>) -> io::Result<()> {
+    Object::default().flag("converged", false).open(out)?;
+    close(out, diagnostics)
+}
+
+fn close<'a>(out: &mut dyn Write, diagnostics: impl Iterator<Item = &'a Diagnostic>) -> io::Result<()> {
+    let object = |diagnostic: &'a Diagnostic| {
+        Object::default()
+            .owned_text("severity", diagnostic.severity().to_string())
+            .owned_text("message", diagnostic.to_string())
+            .with("stations", Some(Value::Names(diagnostic.stations().collect())))
+    };
+    write_records(out, "diagnostics", diagnostics.map(object))?;
+    writeln!(out, "\n}}")
+}
+
+fn station<'a>(station: &'a Station, result: &StationResult) -> Object<'a> {
+    let (grid, geographic) = (result.coordinates.grid, result.coordinates.geographic);
+    Object::default()
+        .text("name", &*station.name)
+        .number("east", grid.map(|grid| grid.x))
+        .number("north", grid.map(|grid| grid.y))
+        .number("height", result.height)
+        .number("latitude", geographic.map(|place| place.latitude.to_degrees()))
+        .number("longitude", geographic.map(|place| place.longitude.to_degrees()))
+        .number("sigma_east", result.sigmas[0])
+        .number("sigma_north", result.sigmas[1])
+        .number("sigma_height", result.sigmas[2])
+        .ellipse(result.ellipse)
+        .owned_text("adjusted", result.adjusted.to_string())
+}
+
+fn observation<'a>(
+    project: &'a Project,
+    solution: &Solution,
+    row: &'a Observation,
+    result: Option<&ObservationResult>,
+) -> Object<'a> {
+    let in_unit = |value: Option<f64>| value.map(|value| value / row.kind.error_quantity().si_per_error_unit());
+    let (check, detectable) = (result.and_then(|result| result.check), result.and_then(|result| result.detectable));
+    let measured = result.filter(|_| solution.estimator != Estimator::Design);
+    let value = |value| match value {
+        Measure::Angle(angle) => angle.degrees(),
+        Measure::Length(metres) => metres,
+    };
+    Object::default()
+        .text("kind", row.kind.name())
+        .text("from", project.name_of(row.from))
+        .text("back", row.back.map(|back| project.name_of(back)))
+        .text("to", row.to.map(|to| project.name_of(to)))
+        .text("set", row.set.as_deref())
+        .flag("enabled", result.is_some_and(ObservationResult::is_used))
+        .flag("fixed", row.held.then_some(true))
+        .number("value", row.value.map(value))
+        .number("sigma", in_unit(result.filter(|_| !row.held).map(|result| result.sigma)))
+        .number("residual", in_unit(measured.map(|result| result.residual)))
+        .number("redundancy", result.map(|result| result.redundancy))
+        .number("w", check.map(|check| check.w))
+        .number("tau", check.and_then(|check| solution.tau(check.w)))
+        .flag("outlier", result.is_some_and(ObservationResult::is_outlier))
+        .number("blunder", in_unit(check.filter(|check| check.is_outlier).map(|check| check.blunder)))
+        .number("detectable_bias", in_unit(detectable.map(|(bias, _)| bias)))
+        .number("bias_effect", detectable.map(|(_, effect)| effect))
+        .number(
+            "weight_share",
+            result.filter(|_| solution.estimator == Estimator::Robust).map(|result| result.weight_share),
+        )
+}
+
+fn line<'a>(project: &'a Project, line: &LineResult) -> Object<'a> {
+    Object::default()
+        .text("from", project.name_of(line.ends[0]))
+        .text("to", project.name_of(line.ends[1]))
+        .number("length", line.length)
+        .number("sigma_length", line.sigma_length)
+        .number("ppm", 1e6 * line.ellipse.major / line.length)
+        .ellipse(Some(line.ellipse))
+}
+
+fn group<'a>(project: &'a Project, group: &GroupResult) -> Object<'a> {
+    Object::default()
+        .text("kind", group.family.name())
+        .text("instrument", group.instrument.and_then(|id| Some(project.instruments().get(id)?.name.as_str())))
+        .count("count", group.count)
+        .number("redundancy", group.redundancy)
+        .number("sum_of_squares", group.sum_of_squares)
+        .number("variance_factor", group.variance_factor())
+        .number("sigma_scale", group.sigma_scale)
+}
+
+fn parameter(parameter: &Parameter) -> Object<'_> {
+    Object::default()
+        .text("name", parameter.name)
+        .text("group", &*parameter.group)
+        .number("value", parameter.value)
+        .number("sigma", parameter.sigma)
+}

@@ -1,0 +1,42 @@
+//! From a project and its results to bytes. One file a format.
+
+pub mod json;
+pub mod stations_csv;
+pub mod summary;
+
+use std::path::Path;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Project,
+    StationsCsv,
+    Json,
+    Summary,
+}
+
+impl Format {
+    /// By the file's extension. The error says which are known.
+    pub fn of(path: &Path) -> Result<Self, String> {
+        match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+            Some("helio") => Ok(Self::Project),
+            Some("csv") => Ok(Self::StationsCsv),
+            Some("json") => Ok(Self::Json),
+            Some("txt") => Ok(Self::Summary),
+            _ => Err(format!(
+                "The format of {} is not known. End its name with .csv, .json, .txt or .helio.",
+                path.display()
+            )),
+        }
+    }
+
+    pub fn needs_solution(self) -> bool {
+        matches!(self, Self::Json | Self::Summary)
+    }
+}
+
+/// Text that a spreadsheet will not run as a formula. The importer takes the mark off again.
+pub fn spreadsheet_text(text: &str) -> std::borrow::Cow<'_, str> {
+    let is_formula =
+        text.trim_start().starts_with(['=', '+', '-', '@']) && !text.parse::<f64>().is_ok_and(f64::is_finite);
+    if is_formula { format!("'{text}").into() } else { text.into() }
+}

@@ -1,0 +1,80 @@
+//! The stations as a table that can be imported again.
+
+use std::io::{self, Write};
+
+use super::spreadsheet_text;
+use crate::network::{Coordinates, Solution, StationResult};
+use crate::project::{Project, Station};
+use crate::units::fixed;
+
+/// A micrometre, in metres and in degrees.
+const METRE_DECIMALS: usize = 6;
+const DEGREE_DECIMALS: usize = 11;
+
+const NUMBER_COLUMNS: [&str; 11] = [
+    "east",
+    "north",
+    "latitude",
+    "longitude",
+    "height",
+    "sigma_east",
+    "sigma_north",
+    "sigma_height",
+    "ellipse_major",
+    "ellipse_minor",
+    "ellipse_azimuth",
+];
+const DECIMALS: [usize; 11] = {
+    let mut decimals = [METRE_DECIMALS; 11];
+    (decimals[2], decimals[3], decimals[10]) = (DEGREE_DECIMALS, DEGREE_DECIMALS, 2);
+    decimals
+};
+
+/// The adjusted stations, or without a solution the given ones. A column that no station has is left out.
+pub fn write(out: &mut dyn Write, project: &Project, solution: Option<&Solution>) -> io::Result<()> {
+    let crs = project.settings().crs.as_ref();
+    let as_given = |station: &Station| StationResult {
+        coordinates: station.position.map(|position| Coordinates::of(position, crs)).unwrap_or_default(),
+        height: station.height,
+        ..StationResult::default()
+    };
+    let row = |(id, station)| {
+        (station, solution.and_then(|solution| solution.station(id).cloned()).unwrap_or_else(|| as_given(station)))
+    };
+    let rows: Vec<(&Station, StationResult)> = project.stations().iter().map(row).collect();
+    let unit = crs.map_or(1.0, |crs| crs.unit());
+    let columns: Vec<usize> = (0..NUMBER_COLUMNS.len())
+        .filter(|&column| rows.iter().any(|(_, result)| numbers(result, unit)[column].is_some()))
+        .collect();
+
+    let mut table = csv::Writer::from_writer(out);
+    let last = ["fixed", "adjusted"].into_iter().take(1 + usize::from(solution.is_some()));
+    table.write_record(["name"].into_iter().chain(columns.iter().map(|&column| NUMBER_COLUMNS[column])).chain(last))?;
+    for (station, result) in &rows {
+        table.write_field(&*spreadsheet_text(&station.name))?;
+        let numbers = numbers(result, unit);
+        for &column in &columns {
+            table.write_field(numbers[column].map(|number| fixed(number, DECIMALS[column])).unwrap_or_default())?;
+        }
+        table.write_field(station.fixed.without(result.adjusted).to_string())?;
+        table.write_record(solution.map(|_| result.adjusted.to_string()))?;
+    }
+    table.flush()
+}
+
+fn numbers(result: &StationResult, grid_unit: f64) -> [Option<f64>; 11] {
+    let (Coordinates { grid, geographic }, ellipse) = (result.coordinates, result.ellipse);
+    [
+        grid.map(|grid| grid.x / grid_unit),
+        grid.map(|grid| grid.y / grid_unit),
+        geographic.map(|place| place.latitude.to_degrees()),
+        geographic.map(|place| place.longitude.to_degrees()),
+        result.height,
+        result.sigmas[0],
+        result.sigmas[1],
+        result.sigmas[2],
+        ellipse.map(|ellipse| ellipse.major),
+        ellipse.map(|ellipse| ellipse.minor),
+        ellipse.map(|ellipse| ellipse.azimuth.degrees()),
+    ]
+}

@@ -1,0 +1,9 @@
+//! What any layer may tell the user: diagnostics, progress and cancellation.
+
+mod diagnostic;
+mod progress;
+mod wording;
+
+pub use diagnostic::{Diagnostic, Severity};
+pub use progress::{Cancelled, Progress};
+pub use wording::{count, list, plural};

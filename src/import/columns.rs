@@ -1,0 +1,205 @@
+//! The columns of the tables, the other names that people give them, and units in headers.
+
+use crate::units::{AngleUnit, LengthUnit};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TableKind {
+    Stations,
+    Observations,
+    Instruments,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Column {
+    Name,
+    East,
+    North,
+    Latitude,
+    Longitude,
+    Height,
+    Fixed,
+    Datum,
+    GeoidHeight,
+    DeflectionNorth,
+    DeflectionEast,
+    Refraction,
+    Note,
+    SigmaEast,
+    SigmaNorth,
+    SigmaHeight,
+    /// X or Y, which surveyors do not agree on.
+    UnnamedAxis,
+    /// Written by an export, and of no use as input.
+    Result,
+    Kind,
+    From,
+    To,
+    Back,
+    Value,
+    Sigma,
+    Set,
+    Instrument,
+    InstrumentHeight,
+    TargetHeight,
+    Length,
+    Enabled,
+    Correlations,
+    DirectionSigma,
+    ZenithSigma,
+    DistanceSigma,
+    DistancePpm,
+    Centring,
+    TargetCentring,
+    HeightSigma,
+    LevellingSigma,
+    VectorSigma,
+    VectorPpm,
+    Estimate,
+}
+
+/// Each column with its names, in lower case and without blanks or underscores.
+type Names = &'static [(Column, &'static str)];
+
+const STATIONS: Names = &[
+    (Column::Name, "name station point id pointid pointname stationname stationid pt pid no number"),
+    (Column::East, "east easting e"),
+    (Column::North, "north northing n"),
+    (Column::Latitude, "latitude lat"),
+    (Column::Longitude, "longitude lon long lng"),
+    (Column::Height, "height h z elevation elev"),
+    (Column::Fixed, "fixed fix held"),
+    (Column::Datum, "datum"),
+    (Column::GeoidHeight, "geoidheight geoid undulation"),
+    (Column::DeflectionNorth, "deflectionnorth xi"),
+    (Column::DeflectionEast, "deflectioneast eta"),
+    (Column::Refraction, "refraction"),
+    (Column::Note, "note description desc code comment remark"),
+    (Column::SigmaEast, "sigmaeast"),
+    (Column::SigmaNorth, "sigmanorth"),
+    (Column::SigmaHeight, "sigmaheight"),
+    (Column::UnnamedAxis, "x y"),
+    (Column::Result, "adjusted ellipsemajor ellipseminor ellipseazimuth"),
+];
+
+const OBSERVATIONS: Names = &[
+    (Column::Kind, "kind type observationtype obstype"),
+    (Column::From, "from station at fromstation standpoint"),
+    (Column::To, "to target tostation foresight fs"),
+    (Column::Back, "back backsight bs"),
+    (Column::Value, "value observed observation measured reading obs val"),
+    (Column::Sigma, "sigma stddev stdev sd std stderr standarddeviation σ"),
+    (Column::Set, "set setup round"),
+    (Column::Instrument, "instrument"),
+    (Column::InstrumentHeight, "instrumentheight hi ih"),
+    (Column::TargetHeight, "targetheight ht th hr"),
+    (Column::Length, "length"),
+    (Column::Fixed, "fixed fix held"),
+    (Column::Enabled, "enabled use active"),
+    (Column::Correlations, "correlations correlation"),
+];
+
+const INSTRUMENTS: Names = &[
+    (Column::Instrument, "instrument name"),
+    (Column::DirectionSigma, "directionsigma"),
+    (Column::ZenithSigma, "zenithsigma"),
+    (Column::DistanceSigma, "distancesigma"),
+    (Column::DistancePpm, "distanceppm ppm"),
+    (Column::Centring, "centring centering"),
+    (Column::TargetCentring, "targetcentring targetcentering"),
+    (Column::HeightSigma, "heightsigma"),
+    (Column::LevellingSigma, "levellingsigma levelingsigma"),
+    (Column::VectorSigma, "vectorsigma"),
+    (Column::VectorPpm, "vectorppm"),
+    (Column::Estimate, "estimate"),
+];
+
+/// The units that a header or a cell names: one for lengths and one for angles, as in `sigma (mgon/mm)`.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Units {
+    pub metres: Option<f64>,
+    pub arc_seconds: Option<f64>,
+    pub is_packed: bool,
+}
+
+impl Units {
+    /// `None` if a word is not a unit.
+    pub fn named(text: &str) -> Option<Self> {
+        let mut units = Self::default();
+        for word in text.to_lowercase().replace(" or ", "/").split(['/', ',', ';', '|']).map(key) {
+            match word.as_str() {
+                "m" | "metre" | "metres" | "meter" | "meters" => units.metres = Some(1.0),
+                "mm" => units.metres = Some(0.001),
+                "cm" => units.metres = Some(0.01),
+                "km" => units.metres = Some(1000.0),
+                "ft" | "feet" | "foot" | "ift" => units.metres = Some(LengthUnit::Foot.metres()),
+                "usft" | "ftus" | "usfeet" | "sft" => units.metres = Some(LengthUnit::UsFoot.metres()),
+                "deg" | "degree" | "degrees" | "°" | "dd" => units.arc_seconds = Some(3600.0),
+                "gon" | "gons" | "grad" | "grads" => units.arc_seconds = Some(3240.0),
+                "mgon" => units.arc_seconds = Some(3.24),
+                "cc" => units.arc_seconds = Some(0.324),
+                "\"" | "″" | "”" | "''" | "sec" | "arcsec" | "seconds" | "arcseconds" => {
+                    units.arc_seconds = Some(1.0)
+                }
+                "rad" => units.arc_seconds = Some(crate::units::Angle::from_radians(1.0).arc_seconds()),
+                "dms" | "packed" | "dddmmss" | "ddmmss" => units.is_packed = true,
+                _ => return None,
+            }
+        }
+        Some(units)
+    }
+
+    pub fn of_bare_angles(unit: AngleUnit) -> Self {
+        let arc_seconds = if unit == AngleUnit::Gon { 3240.0 } else { 3600.0 };
+        Self { metres: None, arc_seconds: Some(arc_seconds), is_packed: unit == AngleUnit::Packed }
+    }
+
+    pub fn has_angle(&self) -> bool {
+        self.arc_seconds.is_some() || self.is_packed
+    }
+}
+
+/// In lower case, without blanks or punctuation.
+pub fn key(text: &str) -> String {
+    text.chars()
+        .filter(|letter| !letter.is_whitespace() && !"_-.".contains(*letter))
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+impl TableKind {
+    pub const ALL: [Self; 3] = [Self::Observations, Self::Instruments, Self::Stations];
+
+    /// The column that a header stands for, and its units; those are `None` if it names one that is not known.
+    pub fn column(self, header: &str) -> Option<(Column, Option<Units>)> {
+        let names = match self {
+            Self::Stations => STATIONS,
+            Self::Observations => OBSERVATIONS,
+            Self::Instruments => INSTRUMENTS,
+        };
+        let named = |name: &str| {
+            let name = key(name.trim_start_matches('#'));
+            names.iter().find(|(_, known)| known.split(' ').any(|known| known == name)).map(|&(column, _)| column)
+        };
+        let in_brackets = || {
+            let (name, unit) = header.trim().strip_suffix([')', ']'])?.split_once(['(', '['])?;
+            Some((named(name)?, Units::named(unit)))
+        };
+        let as_last_word = || {
+            let (name, unit) = header.trim().rsplit_once(['_', ' ', '/'])?;
+            Some((named(name)?, Some(Units::named(unit)?)))
+        };
+        named(header).map(|column| (column, Some(Units::default()))).or_else(in_brackets).or_else(as_last_word)
+    }
+
+    /// Whether a header with these columns is of this table.
+    pub fn is_shown_by(self, columns: &[Column]) -> bool {
+        let any = |wanted: &[Column]| wanted.iter().any(|column| columns.contains(column));
+        match self {
+            Self::Observations => {
+                any(&[Column::From]) && (any(&[Column::To]) || (any(&[Column::Kind]) && any(&[Column::Value])))
+            }
+            Self::Instruments => any(&[Column::Instrument]) && columns.len() > 1,
+            Self::Stations => any(&[Column::Name]) && columns.len() > 1,
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! New data into a project that may know some of it already. Nothing is overwritten without a word.
+
+use std::collections::HashMap;
+
+use super::Target;
+use crate::feedback::Diagnostic;
+use crate::project::{Deflection, Invalid, Kind, Observation, Project, Station, StationId};
+
+/// Adds `new`, or fills in the station of its name. A fixed coordinate replaces an approximate one.
+pub fn station(target: &mut Target, new: Station) -> Result<StationId, Invalid> {
+    let project = &mut target.project;
+    let known = project.station_named(&new.name).and_then(|id| Some((id, project.stations().get(id)?.clone())));
+    let Some((id, old)) = known else { return project.add_station(new) };
+    let (name, notes) = (&new.name, &mut target.notes);
+    let mut prefers_new = |what: &str, differ: bool, fixed: [bool; 2]| match (differ, fixed) {
+        (false, _) => Ok(false),
+        (true, [old, new]) if old != new => {
+            notes.push(Diagnostic::note(format!(
+                "{name} is given twice. Its fixed {what} is used, and the other is not."
+            )));
+            Ok(new)
+        }
+        _ => Err(Invalid(format!(
+            "{name} is given twice, with a different {what}. If one name is used for two points, rename one; else remove one of the lines."
+        ))),
+    };
+    fn differ<T: PartialEq>(old: Option<T>, new: Option<T>) -> bool {
+        old.zip(new).is_some_and(|(old, new)| old != new)
+    }
+    fn pick<T>(old: Option<T>, new: Option<T>, prefers_new: bool) -> Option<T> {
+        if prefers_new { new } else { old.or(new) }
+    }
+    let fixed = [old.fixed, new.fixed];
+    let position =
+        prefers_new("position", differ(old.position, new.position), fixed.map(|fixed| fixed.any_horizontal()))?;
+    let height = prefers_new("height", differ(old.height, new.height), fixed.map(|fixed| fixed.0[2]))?;
+    let [old_deflection, new_deflection] =
+        [old.deflection, new.deflection].map(|given| (given != Deflection::default()).then_some(given));
+    let others = differ(old.geoid_height, new.geoid_height)
+        || differ(old.refraction, new.refraction)
+        || differ(old_deflection, new_deflection);
+    prefers_new("geoid height, deflection or refraction", others, [false; 2])?;
+    let merged = Station {
+        position: pick(old.position, new.position, position),
+        height: pick(old.height, new.height, height),
+        fixed: old.fixed.or(new.fixed),
+        datum: old.datum.or(new.datum),
+        geoid_height: old.geoid_height.or(new.geoid_height),
+        deflection: old_deflection.unwrap_or(new.deflection),
+        refraction: old.refraction.or(new.refraction),
+        note: if new.note.is_empty() || new.note == old.note {
+            old.note
+        } else {
+            format!("{} {}", old.note, new.note).trim().to_owned()
+        },
+        name: old.name,
+    };
+    project.set_station(id, merged).map(|()| id)
+}
+
+/// Gives out labels for new sets of directions: 1, 2 … at each station, skipping those in use.
+pub struct SetLabels {
+    highest: HashMap<StationId, usize>,
+    labels: HashMap<usize, std::sync::Arc<str>>,
+}
+
+impl SetLabels {
+    pub fn new(project: &Project) -> Self {
+        let mut highest = HashMap::new();
+        for row in project.observations().rows() {
+            if let Some(number) = row.set.as_ref().and_then(|set| set.parse::<u32>().ok()) {
+                let entry: &mut usize = highest.entry(row.from).or_default();
+                *entry = (*entry).max(number as usize);
+            }
+        }
+        Self { highest, labels: HashMap::new() }
+    }
+
+    pub fn next(&mut self, station: StationId) -> std::sync::Arc<str> {
+        let number = self.highest.entry(station).or_default();
+        *number += 1;
+        self.labels.entry(*number).or_insert_with(|| number.to_string().into()).clone()
+    }
+}
+
+/// The first project is taken whole. A further one adds its records, and must be in the same CRS.
+pub fn project(target: &mut Target, other: Project) -> Result<(), Invalid> {
+    if target.is_blank() {
+        target.project = other;
+        return Ok(());
+    }
+    if target.options.crs.is_none() && other.settings().crs != target.project.settings().crs {
+        return Err(Invalid(
+            "It is in another CRS than the project that it would join. Choose one for both (--crs).".into(),
+        ));
+    }
+    let mut instruments = HashMap::new();
+    for (id, instrument) in other.instruments().iter() {
+        let same = target.project.instruments().iter().find(|&(_, known)| known == instrument).map(|(id, _)| id);
+        instruments.insert(id, same.map_or_else(|| target.project.add_instrument(instrument.clone()), Ok)?);
+    }
+    let mut stations = HashMap::new();
+    for (id, new) in other.stations().iter() {
+        stations.insert(id, station(target, new.clone())?);
+    }
+    let (mut labels, mut sets) = (SetLabels::new(&target.project), HashMap::new());
+    for (id, old) in other.observations().iter() {
+        let from = stations[&old.from];
+        let mut set = || sets.entry((from, old.set.clone())).or_insert_with(|| labels.next(from)).clone();
+        let mut new = Observation {
+            from,
+            to: old.to.map(|to| stations[&to]),
+            back: old.back.map(|back| stations[&back]),
+            set: if old.kind == Kind::Direction { Some(set()) } else { old.set.clone() },
+            instrument: other.instrument_of(old).map(|instrument| instruments[&instrument]),
+            ..old.clone()
+        };
+        target.project.correlate(target.project.observations().next_id(), &mut new, &other.correlations_above(id))?;
+        target.project.add_observation(new)?;
+    }
+    Ok(())
+}

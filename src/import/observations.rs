@@ -1,0 +1,166 @@
+//! The observations table.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::sync::Arc;
+
+use super::columns::{Column, key};
+use super::sheet::{Fault, Row, Sheet};
+use super::{Refused, Target};
+use crate::feedback::{Diagnostic, list};
+use crate::project::{Kind, Observation};
+use crate::units::{AngleUnit, Bearing, Measure, ParseError, Quantity, is_bare_number, parse_angle, parse_number};
+
+const OTHER_NAMES: &[(Kind, &str)] = &[
+    (Kind::Direction, "dir hz horizontaldirection"),
+    (Kind::Angle, "ang horizontalangle"),
+    (Kind::Azimuth, "az bearing"),
+    (Kind::Distance, "dist hd horizontaldistance"),
+    (Kind::Slope, "sd sdistance"),
+    (Kind::Zenith, "za zangle zenithdistance"),
+    (Kind::HeightDifference, "dh level levelling leveling"),
+];
+
+fn kind(row: &Row) -> Result<Kind, Fault> {
+    let text = row.required(Column::Kind, "kind")?;
+    let by_other_name = || {
+        let name = key(text);
+        let other =
+            OTHER_NAMES.iter().find(|(_, names)| names.split(' ').any(|other| other == name)).map(|&(kind, _)| kind);
+        other.or_else(|| Kind::all().find(|kind| key(kind.name()) == name || key(kind.label()) == name))
+    };
+    Kind::all().find(|kind| kind.name() == text).or_else(by_other_name).ok_or_else(|| {
+        let problem =
+            "is not a kind of observation; use direction, angle, azimuth, distance, slope, zenith or height_difference";
+        ParseError::about(text, problem).into()
+    })
+}
+
+pub fn read(target: &mut Target, sheet: &Sheet) -> Result<(), Refused> {
+    if !sheet.has(Column::Kind) {
+        return Err(sheet
+            .in_header("There is no column \"kind\". Add one that says direction, distance and so on.")
+            .into());
+    }
+    let unit = angle_unit(target, sheet)?;
+    let directions = target.project.observations().rows().filter(|row| row.kind == Kind::Direction);
+    let earlier_sets: HashSet<_> = directions.map(|row| (row.from, row.set.clone())).collect();
+    let mut continued = BTreeSet::new();
+    let mut sets: HashMap<String, Arc<str>> = HashMap::new();
+    sheet.read(target, |target, row| {
+        let mut observation = observation(target, row, unit)?;
+        observation.set = row.text(Column::Set).map(|set| match sets.get(set) {
+            Some(shared) => Arc::clone(shared),
+            None => Arc::clone(sets.entry(set.to_owned()).or_insert(set.into())),
+        });
+        if observation.kind == Kind::Direction && earlier_sets.contains(&(observation.from, observation.set.clone())) {
+            continued.insert(Arc::from(target.project.name_of(observation.from)));
+        }
+        Ok(target.project.add_observation(observation).map(drop)?)
+    })?;
+    if !continued.is_empty() {
+        let message = format!(
+            "The directions at {} join a set that was read earlier, and share its orientation. If the instrument was \
+             set up anew, give them another \"set\".",
+            list(&continued)
+        );
+        target.notes.push(Diagnostic::warning(message).in_file(sheet.file).with_stations(continued));
+    }
+    Ok(())
+}
+
+/// Where the user has not said what a bare number means, it is degrees, unless the numbers speak against that.
+fn angle_unit(target: &mut Target, sheet: &Sheet) -> Result<AngleUnit, Refused> {
+    let given = target.options.angle_unit;
+    if sheet.units(Column::Value).has_angle() || given.is_some_and(|unit| unit != AngleUnit::Degrees) {
+        return Ok(given.unwrap_or(AngleUnit::Degrees));
+    }
+    let (mut first, mut beyond_circle, mut with_seconds, mut all_could_be_packed) = (None, None, None, true);
+    sheet.visit(|row| {
+        let is_angle = || kind(row).is_ok_and(|kind| kind.error_quantity() == Quantity::Angle);
+        if let Some(text) = row.text(Column::Value).filter(|text| is_bare_number(text) && is_angle()) {
+            let (number, here) = (parse_number(text).unwrap_or(0.0), || (row.line, text.to_owned()));
+            first.get_or_insert_with(here);
+            if number.abs() > 360.0 {
+                beyond_circle.get_or_insert_with(here);
+            }
+            if ((number * 100.0).round() - number * 100.0).abs() > 1e-6 {
+                with_seconds.get_or_insert_with(here);
+            }
+            all_could_be_packed = all_could_be_packed && parse_angle(text, AngleUnit::Packed, Bearing::Any).is_ok();
+        }
+        true
+    });
+    let option =
+        "Say what a bare number means with --angle-unit deg, gon or packed, or in the header, as in \"value (gon)\".";
+    let ask = |line, doubt: String| Refused {
+        errors: vec![Diagnostic::error(format!("{doubt} {option}")).at_line(sheet.file, line)],
+        needs_angle_unit: true,
+    };
+    let note = match (given, beyond_circle, with_seconds.filter(|_| all_could_be_packed), first) {
+        (None, Some((line, text)), ..) => {
+            return Err(ask(line, format!("\"{text}\" is more than 360, so the angles may be gon and not degrees.")));
+        }
+        (None, _, Some((line, text)), _) => {
+            return Err(ask(line, format!("\"{text}\" could be decimal degrees, gon or DDD.MMSS.")));
+        }
+        (Some(_), Some((line, text)), ..) => {
+            let message = format!("\"{text}\" is more than 360°. If gon were read as degrees, use --angle-unit gon.");
+            Some(Diagnostic::warning(message).at_line(sheet.file, line))
+        }
+        (None, .., Some((line, text))) => Some(
+            Diagnostic::warning(format!("Angles such as \"{text}\" were taken as decimal degrees. {option}"))
+                .at_line(sheet.file, line),
+        ),
+        _ => None,
+    };
+    target.notes.extend(note);
+    Ok(AngleUnit::Degrees)
+}
+
+fn observation(target: &mut Target, row: &Row, unit: AngleUnit) -> Result<Observation, Fault> {
+    let kind = kind(row)?;
+    let grid_unit = target.project.settings().crs.as_ref().map_or(1.0, |crs| crs.unit());
+    let value = match kind {
+        _ if row.text(Column::Value).is_some_and(|text| text.eq_ignore_ascii_case("planned")) => None,
+        _ if row.text(Column::Value).is_none() && !target.is_design() => {
+            return Err(Fault::new(
+                "The value is missing. For an observation that is only planned, write planned, or use --design.",
+            ));
+        }
+        Kind::Latitude => row.angle(Column::Value, AngleUnit::Degrees, Bearing::Latitude)?.map(Measure::Angle),
+        Kind::Longitude => row.angle(Column::Value, AngleUnit::Degrees, Bearing::Longitude)?.map(Measure::Angle),
+        Kind::East | Kind::North => row.length_in(Column::Value, grid_unit)?.map(Measure::Length),
+        _ if kind.quantity() == Quantity::Angle => row.angle(Column::Value, unit, Bearing::Any)?.map(Measure::Angle),
+        _ => row.length(Column::Value)?.map(Measure::Length),
+    };
+    let project = &mut target.project;
+    let instrument = |name| {
+        project
+            .instrument_named(name)
+            .ok_or_else(|| Fault(format!("There is no instrument {name}. Give an instruments table that has it.")))
+    };
+    let instrument = row.text(Column::Instrument).map(instrument).transpose()?;
+    let from = project.station_or_new(row.required(Column::From, "from")?)?;
+    let mut station = |column| row.text(column).map(|name| project.station_or_new(name)).transpose();
+    let (back, to) = (station(Column::Back)?, station(Column::To)?);
+    let mut observation = Observation {
+        back,
+        instrument,
+        sigma: if kind.error_quantity() == Quantity::Angle {
+            row.arc_seconds(Column::Sigma)?
+        } else {
+            row.length(Column::Sigma)?
+        },
+        instrument_height: row.length(Column::InstrumentHeight)?.unwrap_or(0.0),
+        target_height: row.length(Column::TargetHeight)?.unwrap_or(0.0),
+        length: row.length(Column::Length)?,
+        held: row.yes_or_no(Column::Fixed)?.unwrap_or(false),
+        enabled: row.yes_or_no(Column::Enabled)?.unwrap_or(true),
+        ..Observation::new(kind, from, to, value)
+    };
+    if let Some(text) = row.text(Column::Correlations) {
+        let above: Vec<f64> = text.split_whitespace().map(parse_number).collect::<Result<_, _>>()?;
+        project.correlate(project.observations().next_id(), &mut observation, &above)?;
+    }
+    Ok(observation)
+}

@@ -1,0 +1,328 @@
+//! A table as people save it: any usual separator, a title above the header, empty rows, a decimal comma.
+
+use std::cell::OnceCell;
+use std::fmt::Display;
+
+use super::columns::{Column, TableKind, Units, key};
+use super::{Refused, Target};
+use crate::feedback::{Diagnostic, list, plural};
+use crate::project::Invalid;
+use crate::units::{Angle, AngleUnit, Bearing, ParseError, is_bare_number, parse_angle, parse_number};
+
+const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
+const LINES_SEARCHED_FOR_HEADER: usize = 50;
+const MOST_ERRORS: usize = 20;
+
+/// Why a row cannot be read.
+pub struct Fault(pub String);
+
+impl From<ParseError> for Fault {
+    fn from(error: ParseError) -> Self {
+        Self(error.0)
+    }
+}
+
+impl From<Invalid> for Fault {
+    fn from(error: Invalid) -> Self {
+        Self(error.0)
+    }
+}
+
+impl Fault {
+    pub fn new(message: impl Display) -> Self {
+        Self(message.to_string())
+    }
+}
+
+pub struct Sheet<'a> {
+    pub kind: TableKind,
+    pub file: &'a str,
+    pub header_line: usize,
+    /// The lines below the header.
+    body: &'a str,
+    separator: u8,
+    headers: Vec<String>,
+    columns: Vec<Option<(Column, Units)>>,
+    /// Whether some number can only have a decimal point, and whether one can only have a decimal comma.
+    decimal_marks: OnceCell<[bool; 2]>,
+}
+
+fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
+    csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes())
+}
+
+/// Without blanks, the quotes that a blank before them kept, or the mark that keeps a name from being a formula.
+fn cleaned(cell: &str) -> &str {
+    let cell = cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}'));
+    let unquoted = cell.strip_prefix("=\"").or_else(|| cell.strip_prefix('"')).and_then(|rest| rest.strip_suffix('"'));
+    let cell = unquoted.map_or(cell, str::trim);
+    cell.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(cell)
+}
+
+impl<'a> Sheet<'a> {
+    pub fn find(text: &'a str, file: &'a str) -> Result<Self, Diagnostic> {
+        let mut offset = 0;
+        for (index, line) in text.split_inclusive('\n').take(LINES_SEARCHED_FOR_HEADER).enumerate() {
+            offset += line.len();
+            for separator in
+                SEPARATORS.into_iter().filter(|&separator| line.len() < 10_000 && line.contains(separator as char))
+            {
+                let Some(Ok(record)) = reader(line, separator).into_records().next() else { continue };
+                let headers: Vec<String> = record.iter().map(|cell| cleaned(cell).to_owned()).collect();
+                let known = |kind: TableKind| {
+                    headers.iter().filter_map(|header| Some(kind.column(header)?.0)).collect::<Vec<_>>()
+                };
+                if let Some(kind) = TableKind::ALL.into_iter().find(|&kind| kind.is_shown_by(&known(kind))) {
+                    let (body, header_line, decimal_marks) = (&text[offset..], index + 1, OnceCell::new());
+                    return Self {
+                        kind,
+                        file,
+                        header_line,
+                        body,
+                        separator,
+                        headers,
+                        columns: Vec::new(),
+                        decimal_marks,
+                    }
+                    .with_columns();
+                }
+            }
+        }
+        let message = "No header was found. A stations table needs a line such as name,east,north,fixed and an \
+                       observations table one such as kind,from,to,value,sigma.";
+        Err(Diagnostic::error(message).in_file(file))
+    }
+
+    fn with_columns(mut self) -> Result<Self, Diagnostic> {
+        for header in &self.headers {
+            let Some((column, units)) = self.kind.column(header) else {
+                self.columns.push(None);
+                continue;
+            };
+            let units = units.ok_or_else(|| {
+                self.in_header(format!(
+                    "The unit in \"{header}\" is not known. Use m, mm, ft, US ft, deg, gon, mgon, cc or arcsec."
+                ))
+            })?;
+            let may_repeat = matches!(column, Column::Result | Column::UnnamedAxis | Column::Note);
+            if let Some(first) = self.position(column).filter(|_| !may_repeat) {
+                let first = &self.headers[first];
+                return Err(
+                    self.in_header(format!("\"{first}\" and \"{header}\" name the same column. Rename or remove one."))
+                );
+            }
+            self.columns.push(Some((column, units)));
+        }
+        Ok(self)
+    }
+
+    pub fn in_header(&self, message: impl Display) -> Diagnostic {
+        Diagnostic::error(message).at_line(self.file, self.header_line)
+    }
+
+    fn position(&self, wanted: Column) -> Option<usize> {
+        self.columns.iter().position(|column| column.is_some_and(|(column, _)| column == wanted))
+    }
+
+    pub fn has(&self, column: Column) -> bool {
+        self.position(column).is_some()
+    }
+
+    pub fn units(&self, column: Column) -> Units {
+        self.position(column).and_then(|at| self.columns[at]).map(|(_, units)| units).unwrap_or_default()
+    }
+
+    /// Calls `visit` on each row that holds data, until it returns false.
+    pub fn visit(&self, mut visit: impl FnMut(&Row) -> bool) {
+        let (mut reader, mut record) = (reader(self.body, self.separator), csv::StringRecord::new());
+        while reader.read_record(&mut record).unwrap_or(false) {
+            let filled = || record.iter().map(cleaned).filter(|cell| !cell.is_empty());
+            let is_comment = |first: &str| first.starts_with("# ") || (first.starts_with('#') && filled().count() == 1);
+            let repeats_header = || {
+                record.len() >= self.headers.len()
+                    && record.iter().map(cleaned).zip(&self.headers).all(|(cell, header)| cell == header)
+            };
+            if filled().next().is_none_or(is_comment) || repeats_header() {
+                continue;
+            }
+            // The reader's position is that of the empty lines before the record.
+            let (byte, line) =
+                record.position().map_or((0, 1), |position| (position.byte() as usize, position.line() as usize));
+            let skipped = self.body.as_bytes().iter().skip(byte).take_while(|&&byte| byte == b'\n').count();
+            if !visit(&Row { sheet: self, record: &record, line: self.header_line + line + skipped }) {
+                break;
+            }
+        }
+    }
+
+    /// Reads every row, and gathers the faults.
+    pub fn read(
+        &self,
+        target: &mut Target,
+        mut read: impl FnMut(&mut Target, &Row) -> Result<(), Fault>,
+    ) -> Result<(), Refused> {
+        let (mut errors, mut rows) = (Vec::new(), 0);
+        self.visit(|row| {
+            rows += 1;
+            if let Err(Fault(message)) = row.check_shape().and_then(|()| read(target, row)) {
+                errors.push(Diagnostic::error(message).at_line(self.file, row.line));
+            }
+            errors.len() < MOST_ERRORS && target.progress.check().is_ok()
+        });
+        target.progress.check()?;
+        if rows == 0 {
+            errors.push(self.in_header("There is a header, but no row below it."));
+        } else if errors.len() == MOST_ERRORS {
+            errors.push(Diagnostic::error("Reading stopped here. Mend these lines and try again.").in_file(self.file));
+        }
+        let unknown =
+            self.headers.iter().zip(&self.columns).filter(|(header, column)| column.is_none() && !header.is_empty());
+        let unknown: Vec<String> = unknown.map(|(header, _)| format!("\"{header}\"")).collect();
+        if !unknown.is_empty() {
+            let (columns, are) = (plural(unknown.len(), "column", "columns"), plural(unknown.len(), "is", "are"));
+            let message = format!("The {columns} {} {are} not known, and not used.", list(&unknown));
+            target.notes.push(Diagnostic::warning(message).at_line(self.file, self.header_line));
+        }
+        if errors.is_empty() { Ok(()) } else { Err(Refused { errors, needs_angle_unit: false }) }
+    }
+
+    fn decimal_marks(&self) -> [bool; 2] {
+        *self.decimal_marks.get_or_init(|| {
+            let mut marks = [false; 2];
+            let is_text = |column| {
+                matches!(column, Column::Name | Column::From | Column::To | Column::Back | Column::Set | Column::Note)
+            };
+            self.visit(|row| {
+                let figures = row
+                    .record
+                    .iter()
+                    .zip(&self.columns)
+                    .filter(|(_, column)| column.is_some_and(|(column, _)| !is_text(column)));
+                for cell in figures.map(|(cell, _)| cleaned(cell)).filter(|cell| doubtful_mark(cell).is_none()) {
+                    if let Some(at) = cell.rfind(['.', ',']).filter(|&at| cell.matches(&cell[at..=at]).count() == 1) {
+                        marks[usize::from(cell[at..].starts_with(','))] = true;
+                    }
+                }
+                true
+            });
+            marks
+        })
+    }
+}
+
+/// In `1,234` or `1.234` the mark could be either a decimal or a thousands mark. 0 for a point, 1 for a comma.
+fn doubtful_mark(text: &str) -> Option<usize> {
+    let (whole, fraction) = text.trim_start_matches(['-', '+', '−']).split_once(['.', ','])?;
+    let are_digits = whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
+    (are_digits && (1..=3).contains(&whole.len()) && !whole.starts_with('0') && fraction.len() == 3)
+        .then(|| usize::from(text.contains(',')))
+}
+
+pub struct Row<'a> {
+    sheet: &'a Sheet<'a>,
+    record: &'a csv::StringRecord,
+    pub line: usize,
+}
+
+impl Row<'_> {
+    fn check_shape(&self) -> Result<(), Fault> {
+        let named = self.sheet.headers.iter().rposition(|header| !header.is_empty()).map_or(0, |last| last + 1);
+        if self.record.iter().skip(named).any(|cell| !cleaned(cell).is_empty()) {
+            let hint =
+                if self.sheet.separator == b',' { " A number with a decimal comma must be in quotes." } else { "" };
+            return Err(Fault(format!("There are more cells than the {named} of the header.{hint}")));
+        }
+        // An open quote takes in all the lines below it, which would else be lost without a word.
+        let separator = self.sheet.separator as char;
+        if self.record.iter().any(|cell| cell.contains('\n') && cell.matches(separator).count() + 1 >= named) {
+            return Err(Fault::new("A quotation mark is opened here and not closed."));
+        }
+        Ok(())
+    }
+
+    /// `None` for a cell that is empty or absent.
+    pub fn text(&self, column: Column) -> Option<&str> {
+        Some(cleaned(self.record.get(self.sheet.position(column)?)?)).filter(|cell| !cell.is_empty())
+    }
+
+    pub fn required(&self, column: Column, name: &str) -> Result<&str, Fault> {
+        self.text(column).ok_or_else(|| Fault(format!("The cell under \"{name}\" is empty.")))
+    }
+
+    /// The cell as a number, with the units that it or else its header names.
+    fn with_units(&self, column: Column) -> Result<Option<(f64, Units)>, Fault> {
+        let Some(text) = self.text(column) else { return Ok(None) };
+        if let Some(mark) = doubtful_mark(text).filter(|&mark| mark == 1 || self.sheet.separator != b',') {
+            let marks = self.sheet.decimal_marks();
+            if (marks[1 - mark] && !marks[mark]) || (mark == 1 && self.sheet.separator == b',' && !marks[1]) {
+                return Err(ParseError::about(
+                    text,
+                    "could have a decimal mark or a thousands mark; write it without thousands marks",
+                )
+                .into());
+            }
+        }
+        parse_number(text).map(|number| Some((number, self.sheet.units(column)))).or_else(|error| {
+            let (number, unit) =
+                text.split_at(text.rfind(|letter: char| letter.is_ascii_digit()).map_or(0, |last| last + 1));
+            Ok(Some(parse_number(number).ok().zip(Units::named(unit)).ok_or(error)?))
+        })
+    }
+
+    pub fn number(&self, column: Column) -> Result<Option<f64>, Fault> {
+        Ok(self.with_units(column)?.map(|(number, _)| number))
+    }
+
+    /// In metres. `unit` is the metres in a number that names no unit.
+    pub fn length_in(&self, column: Column, unit: f64) -> Result<Option<f64>, Fault> {
+        self.scaled(column, "a length", |units| units.metres, unit)
+    }
+
+    pub fn length(&self, column: Column) -> Result<Option<f64>, Fault> {
+        self.length_in(column, 1.0)
+    }
+
+    /// A small angle, in arc seconds unless it names a unit.
+    pub fn arc_seconds(&self, column: Column) -> Result<Option<f64>, Fault> {
+        self.scaled(column, "an angle", |units| units.arc_seconds, 1.0)
+    }
+
+    fn scaled(
+        &self,
+        column: Column,
+        wanted: &str,
+        unit: fn(Units) -> Option<f64>,
+        default: f64,
+    ) -> Result<Option<f64>, Fault> {
+        match self.with_units(column)? {
+            Some((_, units)) if unit(units).is_none() && units != self.sheet.units(column) => {
+                Err(ParseError::about(self.text(column).unwrap_or_default(), format!("is not {wanted}")).into())
+            }
+            number => Ok(number.map(|(number, units)| number * unit(units).unwrap_or(default))),
+        }
+    }
+
+    /// `bare` is the unit of a plain number whose header names none.
+    pub fn angle(&self, column: Column, bare: AngleUnit, bearing: Bearing) -> Result<Option<Angle>, Fault> {
+        let Some(text) = self.text(column) else { return Ok(None) };
+        let units = Some(self.sheet.units(column)).filter(Units::has_angle).unwrap_or(Units::of_bare_angles(bare));
+        Ok(Some(match units.arc_seconds {
+            _ if units.is_packed => parse_angle(text, AngleUnit::Packed, bearing)?,
+            Some(3240.0) => parse_angle(text, AngleUnit::Gon, bearing)?,
+            Some(seconds) if seconds != 3600.0 && is_bare_number(text) => {
+                Angle::from_arc_seconds(parse_number(text)? * seconds)
+            }
+            _ => parse_angle(text, AngleUnit::Degrees, bearing)?,
+        }))
+    }
+
+    /// `Ok(None)` for an empty cell.
+    pub fn yes_or_no(&self, column: Column) -> Result<Option<bool>, Fault> {
+        let Some(text) = self.text(column) else { return Ok(None) };
+        match key(text).as_str() {
+            "yes" | "y" | "true" | "1" | "x" | "fixed" | "on" => Ok(Some(true)),
+            "no" | "n" | "false" | "0" | "free" | "off" | "" => Ok(Some(false)),
+            _ => Err(ParseError::about(text, "is not yes or no").into()),
+        }
+    }
+}

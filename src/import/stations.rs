@@ -1,0 +1,117 @@
+//! The stations table.
+
+use super::columns::{Column, key};
+use super::sheet::{Fault, Row, Sheet};
+use super::{Refused, Target, merge};
+use crate::feedback::{Diagnostic, list};
+use crate::project::{Components, Deflection, Kind, Observation, Position, Station, StationId};
+use crate::units::{Angle, AngleUnit, Bearing, Measure};
+
+pub fn read(target: &mut Target, sheet: &Sheet) -> Result<(), Refused> {
+    if sheet.has(Column::UnnamedAxis) && !sheet.has(Column::East) && !sheet.has(Column::Latitude) {
+        return Err(sheet
+            .in_header("X is east to some and north to others. Rename the columns X and Y to east and north.")
+            .into());
+    }
+    let mut fixed_in_north_only = Vec::new();
+    sheet.read(target, |target, row| {
+        let station = station(target, row)?;
+        if station.fixed == Components([false, true, false]) {
+            fixed_in_north_only.push(station.name.clone());
+        }
+        let id = merge::station(target, station.clone())?;
+        if is_weighted(row) { observe(target, row, id, &station) } else { Ok(()) }
+    })?;
+    if !fixed_in_north_only.is_empty() {
+        let message = format!(
+            "Under \"fixed\", n means fixed in north, as {} now is. For a free station write no.",
+            list(&fixed_in_north_only)
+        );
+        target.notes.push(Diagnostic::warning(message).in_file(sheet.file).with_stations(fixed_in_north_only));
+    }
+    Ok(())
+}
+
+fn is_weighted(row: &Row) -> bool {
+    row.text(Column::Fixed).is_some_and(|text| key(text) == "weighted")
+}
+
+fn station(target: &Target, row: &Row) -> Result<Station, Fault> {
+    let name = row.required(Column::Name, "name")?;
+    let crs = target.project.settings().crs.as_ref();
+    let unit = crs.map_or(1.0, |crs| crs.unit());
+    let half = |what| Fault(format!("{name} has only one of {what}. Give both, or neither."));
+    let grid = match (row.length_in(Column::East, unit)?, row.length_in(Column::North, unit)?) {
+        (Some(east), Some(north)) => Some(Position::Grid { east, north }),
+        (None, None) => None,
+        _ => return Err(half("east and north")),
+    };
+    let angle = |column, bearing| row.angle(column, AngleUnit::Degrees, bearing);
+    let geographic = match (angle(Column::Latitude, Bearing::Latitude)?, angle(Column::Longitude, Bearing::Longitude)?)
+    {
+        (Some(latitude), Some(longitude)) => Some(Position::Geographic { latitude, longitude }),
+        (None, None) => None,
+        _ => return Err(half("latitude and longitude")),
+    };
+    let deflection = |column| Ok::<_, Fault>(Angle::from_arc_seconds(row.arc_seconds(column)?.unwrap_or(0.0)));
+    let mut station = Station {
+        position: if crs.is_some_and(|crs| !crs.is_projected()) { geographic.or(grid) } else { grid.or(geographic) },
+        height: row.length(Column::Height)?,
+        geoid_height: row.length(Column::GeoidHeight)?,
+        deflection: Deflection {
+            north: deflection(Column::DeflectionNorth)?,
+            east: deflection(Column::DeflectionEast)?,
+        },
+        refraction: row.number(Column::Refraction)?,
+        note: row.text(Column::Note).unwrap_or_default().to_owned(),
+        ..Station::named(name)
+    };
+    // With no coordinates at all, "yes" asks for a position, and so gets the message that there is none.
+    let all = if station.given().is_empty() { Components::new(true, false) } else { station.given() };
+    if !is_weighted(row) {
+        station.fixed = components(row, Column::Fixed, all)?;
+    }
+    station.datum = components(row, Column::Datum, Components::new(true, true))?;
+    Ok(station)
+}
+
+fn components(row: &Row, column: Column, all: Components) -> Result<Components, Fault> {
+    let Some(text) = row.text(column) else { return Ok(Components::NONE) };
+    text.parse().or_else(|error| match row.yes_or_no(column) {
+        // Here x could as well be an axis.
+        Ok(Some(is_set)) if !text.eq_ignore_ascii_case("x") => Ok(if is_set { all } else { Components::NONE }),
+        _ => Err(Fault::from(error)),
+    })
+}
+
+/// A weighted station's coordinates become observations.
+fn observe(target: &mut Target, row: &Row, id: StationId, station: &Station) -> Result<(), Fault> {
+    let mut values = match station.position {
+        Some(Position::Grid { east, north }) => {
+            vec![
+                (Kind::East, Measure::Length(east), Column::SigmaEast),
+                (Kind::North, Measure::Length(north), Column::SigmaNorth),
+            ]
+        }
+        Some(Position::Geographic { latitude, longitude }) => vec![
+            (Kind::Longitude, Measure::Angle(longitude), Column::SigmaEast),
+            (Kind::Latitude, Measure::Angle(latitude), Column::SigmaNorth),
+        ],
+        None => Vec::new(),
+    };
+    values.extend(station.height.map(|height| (Kind::Height, Measure::Length(height), Column::SigmaHeight)));
+    let before = target.project.observations().len();
+    for (kind, value, column) in values {
+        if let Some(sigma) = row.length(column)? {
+            target
+                .project
+                .add_observation(Observation { sigma: Some(sigma), ..Observation::new(kind, id, None, Some(value)) })?;
+        }
+    }
+    match target.project.observations().len() > before {
+        true => Ok(()),
+        false => Err(Fault::new(
+            "A weighted station needs coordinates, and sigma_east, sigma_north or sigma_height for them.",
+        )),
+    }
+}

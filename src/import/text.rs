@@ -1,0 +1,65 @@
+//! Bytes to text, in whatever encoding they were saved.
+
+use std::borrow::Cow;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use super::Source;
+use crate::feedback::Diagnostic;
+
+pub fn decode<'a>(source: &'a Source, notes: &mut Vec<Diagnostic>) -> Result<Cow<'a, str>, Diagnostic> {
+    let error = |message: &str| Diagnostic::error(message).in_file(&source.name);
+    let (marked, mark_length) = Encoding::for_bom(&source.bytes).unzip();
+    let bytes = &source.bytes[mark_length.unwrap_or(0)..];
+    let known = marked.or_else(|| utf16_without_mark(bytes)).or_else(|| std::str::from_utf8(bytes).ok().map(|_| UTF_8));
+    let known = known.or_else(|| declared_in_xml(bytes));
+    let encoding = known.unwrap_or_else(|| likeliest_code_page(bytes));
+    let (text, is_damaged) = encoding.decode_without_bom_handling(bytes);
+    // Old programs end a file with Ctrl+Z.
+    let length = text.trim_end_matches(['\u{1a}', '\0']).len();
+    if text[..length].trim().is_empty() {
+        return Err(error("The file is empty."));
+    }
+    if text[..length].contains('\0') {
+        return Err(error("This is not a text file. Heliotrop reads its own projects, CSV tables and Gama XML."));
+    }
+    if is_damaged {
+        let line = text.lines().position(|line| line.contains('\u{fffd}')).unwrap_or(0) + 1;
+        let message = format!("This line is not valid {}. Save the file again as UTF-8.", encoding.name());
+        return Err(Diagnostic::error(message).at_line(&source.name, line));
+    }
+    if known.is_none() {
+        let message =
+            format!("It is not UTF-8, and was read as {}. If names look wrong, save it as UTF-8.", encoding.name());
+        notes.push(Diagnostic::note(message).in_file(&source.name));
+    }
+    Ok(match text {
+        text if text.contains('\r') => {
+            text[..length].replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").into()
+        }
+        Cow::Borrowed(text) => text[..length].into(),
+        Cow::Owned(text) => text[..length].to_owned().into(),
+    })
+}
+
+fn utf16_without_mark(bytes: &[u8]) -> Option<&'static Encoding> {
+    let pairs = || bytes.chunks_exact(2).take(200);
+    let mostly_zero =
+        |at: usize| 2 * pairs().filter(|pair| pair[at] == 0 && pair[1 - at] != 0).count() > pairs().count();
+    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(at, _)| mostly_zero(at)).map(|(_, encoding)| encoding)
+}
+
+fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let (_, after) = start.trim_start().strip_prefix("<?xml")?.split_once("encoding")?;
+    let label = after.split(['"', '\'']).nth(1)?.to_ascii_lowercase().replace("cp-", "cp");
+    // A file that reached here is not UTF-8 or UTF-16, whatever it says.
+    Encoding::for_label(label.as_bytes()).filter(|encoding| ![UTF_8, UTF_16LE, UTF_16BE].contains(encoding))
+}
+
+fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    detector.guess(None, Utf8Detection::Deny)
+}

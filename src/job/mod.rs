@@ -1,0 +1,7 @@
+//! The jobs that the window and the command line share, and the thread that runs them for the window.
+
+mod files;
+mod worker;
+
+pub use files::{export, load, read};
+pub use worker::{Ended, Policy, Worker};

@@ -1,0 +1,44 @@
+//! Least-squares adjustment of survey networks, in a plane or on the ellipsoid.
+//!
+//! ```
+//! let adjustment = heliotrop::Project::open("projects/hanover.helio")?.adjust()?;
+//! assert_eq!(adjustment.degrees_of_freedom(), 55);
+//! for station in adjustment.stations() {
+//!     println!("{} {:?} {:?}", station.name, station.east, station.north);
+//! }
+//! # Ok::<(), heliotrop::Error>(())
+//! ```
+
+// Parts of the lower layers serve only the window.
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+
+mod cli;
+mod export;
+mod facade;
+mod feedback;
+mod geodesy;
+mod import;
+mod job;
+mod lsq;
+mod network;
+mod project;
+mod units;
+
+pub use facade::{AdjustedStation, Adjustment, Error, ImportOptions, Project};
+pub use feedback::{Diagnostic, Severity};
+pub use units::AngleUnit;
+
+/// The way in for the binary, the tests and the benchmarks. Anything here may change in any release.
+#[doc(hidden)]
+pub mod unstable {
+    pub use crate::feedback::Progress;
+    pub use crate::geodesy::Crs;
+    pub use crate::import::{Imported, Options, Refused, Source, import};
+    pub use crate::network::{Ellipse, ObservationResult, Outcome, Solution, StationResult, Unsolved, Usage, adjust};
+    pub use crate::project::*;
+    pub use crate::units::{Angle, AngleFormat, Bearing, LengthUnit, Measure, parse_angle};
+
+    pub fn main() -> std::process::ExitCode {
+        crate::cli::run(|_| Err("this build has no window".into()))
+    }
+}

@@ -1,0 +1,80 @@
+use std::sync::Arc;
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
+use faer::sparse::SparseColMatRef;
+use faer::sparse::linalg::cholesky::LdltRef;
+use faer::{Conj, MatMut, Par, Side};
+
+use super::{Analysis, Error, dot};
+
+/// The supernodal L D Lᵀ factor of a symmetric matrix, scaled to a unit diagonal.
+#[derive(Debug)]
+pub(super) struct Factor {
+    pub analysis: Arc<Analysis>,
+    /// One over the root of each diagonal entry.
+    pub scale: Vec<f64>,
+    pub values: Vec<f64>,
+}
+
+impl Factor {
+    /// Factors `matrix`, after adding `shift` to its scaled diagonal.
+    pub fn new(analysis: &Arc<Analysis>, mut matrix: Vec<f64>, shift: f64) -> Result<Self, Error> {
+        let unknowns = analysis.unknowns();
+        let diagonal = (0..unknowns).map(|unknown| matrix[analysis.diagonal(unknown)]);
+        let scale: Vec<f64> = diagonal.map(|entry| if entry > 0.0 { entry.sqrt().recip() } else { 1.0 }).collect();
+        for column in 0..unknowns {
+            let entries = &mut matrix[analysis.lower.range(column)];
+            for (entry, &row) in entries.iter_mut().zip(analysis.lower.row(column)) {
+                *entry *= scale[column] * scale[row as usize];
+            }
+            entries[0] += shift;
+        }
+        let mut values = Vec::new();
+        values.try_reserve_exact(analysis.symbolic.len_val()).map_err(|_| Error::TooLarge)?;
+        values.resize(analysis.symbolic.len_val(), 0.0);
+        if unknowns > 0 {
+            let threads = if unknowns > 20_000 { Par::rayon(0) } else { Par::Seq };
+            let scratch = analysis.symbolic.factorize_numeric_ldlt_scratch::<f64>(threads, Default::default());
+            let mut memory = MemBuffer::try_new(scratch).map_err(|_| Error::TooLarge)?;
+            let matrix = SparseColMatRef::new(analysis.matrix_pattern(), &matrix);
+            let (exact, stack) = (LdltRegularization::default(), MemStack::new(&mut memory));
+            (analysis.symbolic)
+                .factorize_numeric_ldlt(&mut values, matrix, Side::Lower, exact, threads, stack, Default::default())
+                .map_err(|_| Error::Singular)?;
+        }
+        Ok(Self { analysis: Arc::clone(analysis), scale, values })
+    }
+
+    /// Replaces each column of `columns`, stored one after another, by the solution for it.
+    pub fn solve(&self, columns: &mut [f64]) {
+        let rescale = |columns: &mut [f64]| {
+            columns.iter_mut().zip(self.scale.iter().cycle()).for_each(|(value, scale)| *value *= scale);
+        };
+        rescale(columns);
+        self.solve_scaled(columns);
+        rescale(columns);
+    }
+
+    fn solve_scaled(&self, columns: &mut [f64]) {
+        if columns.is_empty() {
+            return;
+        }
+        let (symbolic, count) = (&self.analysis.symbolic, columns.len() / self.scale.len());
+        let mut memory = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(count, Par::Seq));
+        let columns = MatMut::from_column_major_slice_mut(columns, self.scale.len(), count);
+        let stack = MemStack::new(&mut memory);
+        LdltRef::new(symbolic, &self.values).solve_in_place_with_conj(Conj::No, columns, Par::Seq, stack);
+    }
+
+    /// An estimate of the smallest scaled eigenvalue, by one step of inverse iteration. Pivots would not do:
+    /// in a large matrix, rounding lifts a zero pivot far above the smallest honest ones.
+    pub fn smallest_eigenvalue(&self) -> f64 {
+        let mut random = fastrand::Rng::with_seed(1);
+        let start: Vec<f64> = self.scale.iter().map(|_| random.f64() - 0.5).collect();
+        let mut solved = start.clone();
+        self.solve_scaled(&mut solved);
+        let estimate = if start.is_empty() { 1.0 } else { dot(&start, &solved) / dot(&solved, &solved) };
+        if estimate.is_nan() { 0.0 } else { estimate }
+    }
+}

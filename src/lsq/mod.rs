@@ -1,0 +1,48 @@
+//! Sparse least squares. Knows nothing of surveying.
+//!
+//! A [`Design`] and its [`Weights`] are analysed once ([`Analysis`]) and factored as often as they change
+//! ([`Solver`]). [`Covariance`] holds the inverse on the pattern of the normal matrix, from which
+//! [`reliability`] gives the figures of each row.
+
+mod analysis;
+mod covariance;
+mod design;
+mod factor;
+mod null_space;
+mod ordering;
+mod reliability;
+mod selected_inverse;
+mod snooping;
+mod solver;
+pub mod statistics;
+#[cfg(test)]
+mod tests;
+mod weights;
+
+pub use analysis::Analysis;
+pub use covariance::Covariance;
+pub use design::{Design, Pattern};
+pub use null_space::null_vectors;
+pub use ordering::Layout;
+pub use reliability::{Reliability, reliability};
+pub use snooping::Snooper;
+pub use solver::{Constraint, Datum, Solver};
+pub use weights::{Correlated, Weights};
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    #[error("The normal equations do not fit in memory. Split the network, or use a machine with more memory.")]
+    TooLarge,
+    #[error("The normal equations are singular, or hold a number that is not finite.")]
+    Singular,
+    /// The held rows that follow from the others or contradict them.
+    #[error("Some held observations follow from others.")]
+    DependentHeldRows(Vec<usize>),
+    /// The rows of the group.
+    #[error("A covariance matrix is not positive definite.")]
+    NotPositiveDefinite(Vec<usize>),
+}
+
+fn dot(left: &[f64], right: &[f64]) -> f64 {
+    left.iter().zip(right).map(|(left, right)| left * right).sum()
+}

@@ -1,0 +1,96 @@
+//! Critical values. `level` is always the chance of a false alarm, between 0 and 1.
+
+use statrs::distribution::{ChiSquared, ContinuousCDF, Normal, StudentsT};
+
+/// Beyond this many degrees of freedom the asymptotic forms are good to six digits, and far quicker.
+const MANY: f64 = 5000.0;
+
+fn normal_quantile(probability: f64) -> f64 {
+    Normal::standard().inverse_cdf(probability.clamp(0.0, 1.0))
+}
+
+/// The level of each of `tests` independent tests, so that all together have `level` (Šidák).
+pub fn level_of_each(level: f64, tests: usize) -> f64 {
+    -((-level).ln_1p() / tests.max(1) as f64).exp_m1()
+}
+
+/// The two-sided critical value of Baarda's w.
+pub fn critical_w(level: f64) -> f64 {
+    -normal_quantile(level / 2.0)
+}
+
+/// The two-sided critical value of Pope's tau. It needs two degrees of freedom.
+pub fn critical_tau(level: f64, degrees_of_freedom: usize) -> Option<f64> {
+    let (total, rest) = (degrees_of_freedom as f64, degrees_of_freedom as f64 - 1.0);
+    let t = if rest > MANY {
+        let z = critical_w(level);
+        z + (z.powi(3) + z) / (4.0 * rest)
+    } else {
+        -StudentsT::new(0.0, 1.0, rest).ok()?.inverse_cdf(level / 2.0)
+    };
+    Some(t * (total / (rest + t * t)).sqrt())
+}
+
+/// The bias, in sigmas of its estimate, that the w test finds with the chance `power`.
+pub fn detectable_shift(level: f64, power: f64) -> f64 {
+    critical_w(level) + normal_quantile(power)
+}
+
+/// The bounds between which the variance factor passes the two-sided global test.
+pub fn variance_factor_bounds(level: f64, degrees_of_freedom: usize) -> Option<[f64; 2]> {
+    let freedom = degrees_of_freedom as f64;
+    let distribution = ChiSquared::new(freedom).ok()?;
+    Some([level / 2.0, 1.0 - level / 2.0].map(|probability| {
+        if freedom > MANY {
+            let spread = 2.0 / (9.0 * freedom);
+            (1.0 - spread + normal_quantile(probability) * spread.sqrt()).powi(3)
+        } else {
+            distribution.inverse_cdf(probability) / freedom
+        }
+    }))
+}
+
+/// What turns a standard ellipse into one that holds the true position with the chance `confidence`.
+/// `estimated_from` is the degrees of freedom of the variance factor, if one scales the ellipse.
+pub fn ellipse_factor(confidence: f64, estimated_from: Option<usize>) -> f64 {
+    let chi_squared = -2.0 * (-confidence).ln_1p();
+    estimated_from.map_or(chi_squared, |freedom| freedom as f64 * (chi_squared / freedom as f64).exp_m1()).sqrt()
+}
+
+/// The middle value, or the upper of the two.
+pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    let middle = values.len() / 2;
+    (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn critical_values_match_the_tables() {
+        let close = |value: f64, table: f64| assert!((value - table).abs() < 1e-3, "{value} is not {table}");
+        close(critical_w(0.001), 3.2905);
+        close(detectable_shift(0.001, 0.8), 4.1321);
+        // t(0.975; 9) = 2.2622, so tau = 2.2622 √10 / √(9 + 2.2622²).
+        close(critical_tau(0.05, 10).unwrap(), 1.9039);
+        // χ²(10) is 3.247 and 20.483; F(0.95; 2, 10) = 4.1028.
+        let [low, high] = variance_factor_bounds(0.05, 10).unwrap();
+        close(low, 0.3247);
+        close(high, 2.0483);
+        close(ellipse_factor(0.95, None), 2.4477);
+        close(ellipse_factor(0.95, Some(10)), (2.0 * 4.1028_f64).sqrt());
+        close(1.0 - (1.0 - level_of_each(0.05, 150)).powi(150), 0.05);
+        assert_eq!(critical_tau(0.05, 1), None);
+    }
+
+    #[test]
+    fn the_asymptotic_forms_join_the_exact_ones() {
+        let many = MANY as usize;
+        let [exact, asymptotic] = [many, many + 1].map(|freedom| variance_factor_bounds(0.05, freedom).unwrap()[1]);
+        assert!((exact - asymptotic).abs() < 1e-5);
+        let [exact, asymptotic] = [many, many + 2].map(|freedom| critical_tau(1e-5, freedom).unwrap());
+        assert!((exact - asymptotic).abs() < 1e-4);
+    }
+}

@@ -1,0 +1,192 @@
+//! Common mistakes. Each is tried as a hypothesis: it is reported if undoing it makes most of the misfit go away.
+
+use std::collections::HashMap;
+
+use super::misfit::misfits;
+use crate::feedback::{Cancelled, Diagnostic, Progress, list};
+use crate::geodesy::plane::Point;
+use crate::network::earth::Coordinates;
+use crate::network::model::{Model, State};
+use crate::network::start::{self, Trust, cost};
+use crate::project::{Kind, Position, Project, StationId};
+use crate::units::{Quantity, trimmed};
+
+/// How many stations are tried one by one.
+const MOST_SUSPECTS: usize = 8;
+
+fn total_cost(model: &Model, state: &State) -> f64 {
+    misfits(model, state).into_iter().map(|(_, share)| cost(share)).sum()
+}
+
+/// `start` is the start from all the given coordinates.
+pub fn likely_mistakes(
+    project: &Project,
+    model: &Model,
+    start: &State,
+    progress: &Progress,
+) -> Result<Vec<Diagnostic>, Cancelled> {
+    let misfits = misfits(model, start);
+    let mut blame = vec![(0.0, 0.0); model.nodes.len()];
+    for (row, &(_, share)) in model.rows.iter().zip(&misfits).filter(|(row, _)| row.is_used()) {
+        row.stations().for_each(|station| blame[station] = (blame[station].0 + cost(share), blame[station].1 + 1.0));
+    }
+    let mut suspects: Vec<usize> = (0..blame.len()).filter(|&station| blame[station].0 > 1.0).collect();
+    suspects.sort_by(|a, b| (blame[*b].0 / blame[*b].1).total_cmp(&(blame[*a].0 / blame[*a].1)));
+    let as_given = total_cost(model, start);
+    let mut best = None;
+    let mut least = (0.4 * as_given).min(as_given - 2.0);
+    for (corrected, diagnostic) in hypotheses(project, model, &suspects) {
+        let cost = total_cost(&corrected, &start::compute(&corrected, Trust::All, progress)?.state);
+        if cost < least {
+            (least, best) = (0.9 * cost - 0.01, Some(diagnostic));
+        }
+    }
+    suspects.truncate(100);
+    Ok(best.map_or_else(|| shared_names(model, start, &suspects), |best| vec![best]))
+}
+
+fn hypotheses<'a>(
+    project: &'a Project,
+    model: &'a Model,
+    suspects: &[usize],
+) -> impl Iterator<Item = (Model, Diagnostic)> + 'a {
+    let with_angles_times = move |factor: f64| {
+        let mut corrected = model.clone();
+        let angles = corrected.rows.iter_mut().filter(|row| row.kind.error_quantity() == Quantity::Angle);
+        // Directions in face II were reduced by half a turn of the wrong size, which the majority outvotes.
+        angles.for_each(|row| row.value *= factor);
+        corrected
+    };
+    let units = [(0.9, "gon", "degrees", "gon"), (1.0 / 0.9, "degrees", "gon", "deg")].into_iter().map(move |(factor, meant, read, option)| {
+        let message = format!(
+            "The angles fit far better as {meant}: it looks as if {meant} were read as {read}. Import them again in \
+             that unit (--angle-unit {option})."
+        );
+        (with_angles_times(factor), Diagnostic::warning(message))
+    });
+    let given: Vec<usize> = (0..model.nodes.len()).filter(|&station| model.nodes[station].place.is_some()).collect();
+    let fixed: Vec<usize> = given.iter().copied().filter(|&station| !model.nodes[station].is_approximate()).collect();
+    let mut singles: Vec<usize> =
+        suspects.iter().copied().filter(|station| given.binary_search(station).is_ok()).collect();
+    // A wrong fixed station can carry the computed ones with it, and show no misfit of its own.
+    singles.extend(fixed.iter().filter(|station| fixed.len() <= MOST_SUSPECTS && !suspects.contains(station)));
+    let mut sets = vec![given.clone()];
+    sets.extend((fixed.len() > 1 && fixed.len() < given.len()).then_some(fixed));
+    sets.extend(singles.into_iter().take(MOST_SUSPECTS).map(|station| vec![station]));
+    let swaps = sets.into_iter().filter_map(move |stations| {
+        let mut corrected = model.clone();
+        for &station in &stations {
+            corrected.nodes[station].place = Some(swapped(project, model, station)?);
+        }
+        let is_all = stations.len() == given.len() && stations.len() > 1;
+        let whose = if is_all { "all stations".to_owned() } else { list(model.names(&stations)) };
+        let mut message = format!(
+            "East and north of {whose} look swapped: the observations fit far better the other way round. Exchange them"
+        );
+        message += if is_all && model.rows.iter().any(|row| row.kind == Kind::Direction || row.kind == Kind::Angle) {
+            ", unless the angles were counted anticlockwise."
+        } else {
+            "."
+        };
+        Some((corrected, Diagnostic::warning(message).with_stations(model.names(&stations))))
+    });
+    units.chain(swaps)
+}
+
+fn swapped(project: &Project, model: &Model, station: usize) -> Option<Point> {
+    let position = match project.stations().get(StationId::from_slot(station))?.position? {
+        Position::Grid { east, north } => Position::Grid { east: north, north: east },
+        Position::Geographic { latitude, longitude } if longitude.degrees().abs() <= 90.0 => {
+            Position::Geographic { latitude: longitude, longitude: latitude }
+        }
+        Position::Geographic { .. } => return None,
+    };
+    model.earth.place(position).ok()
+}
+
+/// One name used for two points.
+fn shared_names(model: &Model, start: &State, suspects: &[usize]) -> Vec<Diagnostic> {
+    let places = model.flat_places(start);
+    let mut found = start::second_places(model, start, suspects);
+    found.sort_by_key(|&(.., agreeing)| std::cmp::Reverse(agreeing));
+    // A line seen from both ends accuses both. The one with more evidence stays.
+    let mut accused: Vec<usize> = Vec::new();
+    found.retain(|&(station, ..)| {
+        let is_new = accused.iter().all(|&other| model.lines.find(station, other).is_none());
+        accused.extend(is_new.then_some(station));
+        is_new
+    });
+    let explain = |(station, place, agreeing): (usize, Point, usize)| {
+        let (name, apart) = (model.name(station), (place - places[station]).norm());
+        let is_there =
+            |other: &usize| model.nodes[*other].is_horizontal() && (places[*other] - place).norm() < 0.02 * apart;
+        let cure = match (0..places.len()).find(is_there) {
+            Some(other) => {
+                format!("That is where {} lies; rename the target in those observations.", model.name(other))
+            }
+            None => {
+                let at = model.earth.coordinates(model.flattening(start).inverse(place));
+                let near = |Coordinates { grid, .. }| {
+                    grid.map(|grid| format!(", near east {:.0} and north {:.0},", grid.x, grid.y))
+                };
+                format!("Give the second point{} a name of its own.", near(at).unwrap_or_default())
+            }
+        };
+        let message = format!(
+            "The name {name} seems to be used for two points: {agreeing} of its observations agree on a place {} m \
+             from the rest. {cure}",
+            trimmed(apart, 1)
+        );
+        Diagnostic::warning(message).with_stations(model.names(&[station]))
+    };
+    found.into_iter().take(MOST_SUSPECTS).map(explain).collect()
+}
+
+/// Names that differ only in case, blanks, punctuation, or O for 0, among stations that no observation joins.
+/// With `doubted`, also names one letter from those stations', or the same but for leading zeros.
+pub fn similar_names(model: &Model, doubted: &[usize]) -> Vec<Diagnostic> {
+    let key = |name: &str| -> String {
+        let letters = name.chars().filter(|letter| !matches!(letter, ' ' | '_' | '-')).flat_map(char::to_lowercase);
+        letters.map(|letter| if letter == 'o' { '0' } else { letter }).collect()
+    };
+    let live = || (0..model.nodes.len()).filter(|&station| !model.name(station).is_empty());
+    let mut pairs = Vec::new();
+    if !doubted.is_empty() {
+        let mut first_with_key = HashMap::new();
+        for station in live() {
+            let first = *first_with_key.entry(key(model.name(station))).or_insert(station);
+            pairs.extend(
+                (first != station && (doubted.contains(&first) || doubted.contains(&station)))
+                    .then_some([first, station]),
+            );
+        }
+    }
+    for &station in doubted.iter().take(MOST_SUSPECTS) {
+        let name = model.name(station);
+        let is_word = |name: &str| name.len() >= 5 && !name.contains(|letter: char| letter.is_ascii_digit());
+        let is_close = |other: &str| {
+            (is_word(name) && is_word(other) && strsim::osa_distance(name, other) == 1)
+                || name.trim_start_matches('0') == other.trim_start_matches('0')
+        };
+        pairs.extend(
+            live()
+                .filter(|&other| other != station && is_close(model.name(other)))
+                .map(|other| [station.min(other), station.max(other)]),
+        );
+    }
+    pairs.sort_unstable();
+    pairs.dedup();
+    let explain = |pair: [usize; 2]| {
+        let [first, second] = pair.map(|station| model.name(station));
+        let message = format!(
+            "\"{first}\" and \"{second}\" may be two names for one point. If so, spell them alike, or merge them."
+        );
+        Diagnostic::warning(message).with_stations(model.names(&pair))
+    };
+    pairs
+        .into_iter()
+        .filter(|&[first, second]| model.lines.find(first, second).is_none())
+        .take(MOST_SUSPECTS)
+        .map(explain)
+        .collect()
+}

@@ -1,0 +1,188 @@
+//! Gauss-Newton iteration from a start to the least-squares solution.
+
+use std::sync::Arc;
+
+use super::datum::NetworkDatum;
+use super::diagnosis;
+use super::earth::MEAN_RADIUS;
+use super::equation::linearise;
+use super::model::{Model, Role, State};
+use crate::feedback::{Cancelled, Diagnostic, Progress};
+use crate::lsq::{self, Analysis, Correlated, Design, Pattern, Solver, Weights};
+use crate::project::{Estimator, Project};
+
+/// A factor serves until a derivative has changed by this share.
+const DRIFT: f64 = 1e-5;
+/// A step with this sum of squares moves no unknown by more than 1e-4 of its sigma.
+const NEGLIGIBLE_SQUARES: f64 = 1e-8;
+/// Rounding in large coordinates can stop that from being reached, so a step of a micrometre is negligible too.
+const NEGLIGIBLE_METRES: f64 = 1e-6;
+const HALVINGS: usize = 12;
+
+/// Why there is no solution.
+#[derive(Debug)]
+pub enum Trouble {
+    Cancelled,
+    /// The network is at fault, whatever the starting values.
+    Unsolvable(Vec<Diagnostic>),
+    /// Better starting values might cure it.
+    Degenerate(Vec<Diagnostic>),
+    NotConverged,
+}
+
+impl From<Cancelled> for Trouble {
+    fn from(_: Cancelled) -> Self {
+        Self::Cancelled
+    }
+}
+
+impl From<Diagnostic> for Trouble {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Unsolvable(vec![diagnostic])
+    }
+}
+
+pub struct Fit {
+    pub state: State,
+    pub residuals: Vec<f64>,
+    pub solver: Solver,
+    pub iterations: u32,
+}
+
+/// All that stays the same while weights and unknowns change.
+pub struct Problem<'a> {
+    pub project: &'a Project,
+    pub model: Arc<Model>,
+    pub pattern: Arc<Pattern>,
+    pub analysis: Arc<Analysis>,
+    pub groups: Vec<Correlated>,
+    pub datum: NetworkDatum,
+    pub progress: &'a Progress,
+    /// A smallest eigenvalue below this may mean that a station is loose.
+    suspicious: f64,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(
+        project: &'a Project,
+        model: Arc<Model>,
+        start: &State,
+        progress: &'a Progress,
+    ) -> Result<Self, Trouble> {
+        progress.enter("Ordering the unknowns", 0.2)?;
+        let groups = super::stochastic::correlated_groups(&model, project)?;
+        let (pattern, places) = (Arc::new(model.pattern()), model.flat_places(start));
+        let (analysis, datum) = rayon::join(
+            || Analysis::new(&pattern, &groups, &model.layout(&places)),
+            || NetworkDatum::new(&model, start, project.settings().free),
+        );
+        let analysis = Arc::new(analysis.map_err(Diagnostic::error)?);
+        // On an ellipsoid a loose figure is held a little by its spherical excess.
+        let horizontal = places.iter().zip(&model.nodes).filter(|(_, node)| node.is_horizontal());
+        let extent = model.earth.crs().map_or(0.0, |_| horizontal.map(|(place, _)| place.norm()).fold(0.0, f64::max));
+        let suspicious = (extent / MEAN_RADIUS).powi(2).clamp(1e-11, 1e-6) * 1e-1;
+        Ok(Self { project, model, pattern, analysis, groups, datum, progress, suspicious })
+    }
+
+    /// `nominal` with zero for the held rows and infinity for those that are off.
+    pub fn sigmas_in_use(&self, nominal: &[f64]) -> Vec<f64> {
+        let in_use = |(row, &sigma): (&super::model::Row, &f64)| match row.role {
+            Role::Weighted => sigma,
+            Role::Held => 0.0,
+            Role::Off => f64::INFINITY,
+        };
+        self.model.rows.iter().zip(nominal).map(in_use).collect()
+    }
+
+    pub fn explain(&self, error: lsq::Error) -> Trouble {
+        diagnosis::explain_failure(self, error).into()
+    }
+
+    pub fn solve(&self, sigmas: Vec<f64>, mut state: State) -> Result<Fit, Trouble> {
+        let settings = self.project.settings();
+        let weights = Arc::new(Weights::new(sigmas, &self.groups).map_err(|error| self.explain(error))?);
+        let (mut design, mut residuals) = linearise(&self.model, &self.pattern, &state);
+        let mut cleared = self.suspicious;
+        let mut solver = self.factor(&design, &weights, &state, &mut cleared)?;
+        if settings.estimator == Estimator::Design {
+            residuals.fill(0.0);
+            return Ok(Fit { state, residuals, solver, iterations: 0 });
+        }
+        // The last round only confirms that nothing is left to do, so it is not counted.
+        for iterations in 0..=settings.max_iterations {
+            self.progress.enter("Iterating", 0.7 - 0.4 / (iterations + 1) as f32)?;
+            if design.drift_from(solver.design(), self.model.coordinates) > DRIFT {
+                drop(solver);
+                solver = self.factor(&design, &weights, &state, &mut cleared).map_err(|trouble| match trouble {
+                    // A run that has gone astray can end in any shape, which says nothing about the network.
+                    Trouble::Degenerate(_) if diagnosis::has_gross_misfit(&self.model, &state, &weights) => {
+                        Trouble::NotConverged
+                    }
+                    other => other,
+                })?;
+            }
+            let step = solver.step(&design, &residuals, &self.datum.misclosures(&self.model, &state));
+            let change = design.times(&step);
+            let (size, merit) = (solver.merit(&change), solver.merit(&residuals));
+            let longest = step[..self.model.coordinates].iter().fold(0.0, |longest, step| step.abs().max(longest));
+            if !(size + merit).is_finite() {
+                break;
+            }
+            let mut share = 1.0;
+            for halving in 0..=HALVINGS {
+                let next = self.model.stepped(&state, &step, share);
+                let (next_design, next_residuals) = linearise(&self.model, &self.pattern, &next);
+                let linear: Vec<f64> =
+                    residuals.iter().zip(&change).map(|(old, change)| old + share * change).collect();
+                let disagreement: Vec<f64> =
+                    next_residuals.iter().zip(&linear).map(|(new, linear)| new - linear).collect();
+                // A shift of the datum changes no residual, so its length is watched as well.
+                let is_negligible =
+                    (size < NEGLIGIBLE_SQUARES && longest < 1e-3) || (longest < NEGLIGIBLE_METRES && size < 1e-2);
+                if is_negligible && solver.merit(&disagreement) < 1e-4 * (1.0 + solver.weights().used() as f64) {
+                    return Ok(Fit { state: next, residuals: next_residuals, solver, iterations: iterations.max(1) });
+                }
+                // Meeting a held row or the datum may rightly raise the sum of squares for a while.
+                let is_forced = weights.sigmas().contains(&0.0) || size < 1e-4 + 1e-7 * merit;
+                let allowed = if is_forced { merit.max(1.5 * solver.merit(&linear) + 1.0) } else { merit };
+                if solver.merit(&next_residuals) <= allowed
+                    || halving == HALVINGS
+                    || (self.datum.defect() > 0 && iterations == 0)
+                {
+                    (state, design, residuals) = (next, next_design, next_residuals);
+                    break;
+                }
+                share /= 2.0;
+            }
+        }
+        Err(Trouble::NotConverged)
+    }
+
+    /// `cleared` is the eigenvalue down to which the network is known to be merely weak.
+    fn factor(
+        &self,
+        design: &Design,
+        weights: &Arc<Weights>,
+        state: &State,
+        cleared: &mut f64,
+    ) -> Result<Solver, Trouble> {
+        let solver = Solver::new(&self.analysis, design.clone(), weights, &self.datum.equations);
+        let eigenvalue = match &solver {
+            Ok(solver) => solver.smallest_eigenvalue(),
+            Err(lsq::Error::Singular) => 0.0,
+            Err(error) => return Err(self.explain(error.clone())),
+        };
+        if eigenvalue < *cleared {
+            self.progress.check()?;
+            let loose = diagnosis::loose_stations(self, state, weights.sigmas());
+            if !loose.is_empty() {
+                return Err(Trouble::Degenerate(loose));
+            }
+            *cleared = (eigenvalue / 100.0).max(1e-15);
+        }
+        solver
+            .ok()
+            .filter(|_| eigenvalue > 1e-15)
+            .ok_or_else(|| Trouble::Degenerate(vec![diagnosis::explain_failure(self, lsq::Error::Singular)]))
+    }
+}

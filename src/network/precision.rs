@@ -1,0 +1,173 @@
+//! Questions put to the factor after the adjustment, at one solve each.
+
+use std::sync::Arc;
+
+use nalgebra::{Matrix2, Vector3};
+
+use super::datum::NetworkDatum;
+use super::equation::evaluate;
+use super::iterate::Fit;
+use super::line::Geometry;
+use super::model::{Extra, Model, Reach, Row, State};
+use super::solution::Ellipse;
+use super::stochastic::{sight, with_instrument};
+use crate::lsq::Solver;
+use crate::project::{Axis, Kind, Observation, Project, StationId};
+
+/// How many of the nearest stations are tried as the other end of a new observation.
+const PARTNERS: usize = 10;
+
+#[derive(Debug)]
+pub struct Precision {
+    model: Arc<Model>,
+    datum: NetworkDatum,
+    state: State,
+    solver: Solver,
+    variance_factor: f64,
+}
+
+/// A value computed from the adjusted coordinates, in radians or metres.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Estimate {
+    pub kind: Kind,
+    pub value: f64,
+    pub sigma: f64,
+}
+
+/// An observation that could be added, and what it would do for one station.
+#[derive(Debug, Clone)]
+pub struct Candidate {
+    pub observation: Observation,
+    /// The station's ellipse with it. For a station that has only a height, a circle of that sigma.
+    pub ellipse: Ellipse,
+    /// The share by which it shortens the major axis.
+    pub gain: f64,
+    /// Whether the same has been observed already.
+    pub is_repeat: bool,
+}
+
+impl Precision {
+    pub(super) fn new(model: Arc<Model>, datum: NetworkDatum, fit: Fit, variance_factor: f64) -> Self {
+        Self { model, datum, state: fit.state, solver: fit.solver, variance_factor }
+    }
+
+    /// The computed value of a row, its a priori variance, and its covariance with every unknown.
+    fn propagate(&self, row: &Row) -> Option<(f64, f64, Vec<f64>)> {
+        let is_known = |station: usize| {
+            self.model
+                .nodes
+                .get(station)
+                .is_some_and(|node| row.reach.components().without(node.used.or(node.fixed)).is_empty())
+        };
+        if !row.stations().all(is_known) {
+            return None;
+        }
+        let equation = evaluate(&Geometry::on_demand(&self.model, &self.state.sites), &self.state.extras, row);
+        let terms =
+            || self.model.unknowns_of(row).map(|(column, which)| (column as usize, equation.derivatives[which]));
+        let mut gradient = vec![0.0; self.model.unknowns()];
+        terms().for_each(|(column, derivative)| gradient[column] = derivative);
+        let spread = self.solver.covariance_times(gradient);
+        let variance: f64 = terms().map(|(column, derivative)| derivative * spread[column]).sum();
+        variance.is_finite().then(|| (equation.computed, variance.max(0.0), spread))
+    }
+
+    /// The distance, azimuth, height difference and slope distance between any two stations, where they apply.
+    pub fn measure(&self, from: StationId, to: StationId) -> Vec<Estimate> {
+        let estimate = |kind| {
+            let (value, variance, _) =
+                self.propagate(&Row::new(kind, &self.model.earth, from.slot(), Some(to.slot())))?;
+            Some(Estimate { kind, value, sigma: (variance * self.variance_factor).sqrt() })
+        };
+        [Kind::Distance, Kind::Azimuth, Kind::HeightDifference, Kind::Slope].into_iter().filter_map(estimate).collect()
+    }
+
+    /// The observations that would shrink a station's ellipse, the best first. Each is a rank-one update.
+    pub fn strengthen(&self, project: &Project, station: StationId) -> Vec<Candidate> {
+        let station = station.slot();
+        let Some(node) = self.model.nodes.get(station) else { return Vec::new() };
+        let is_horizontal = node.columns[..2].iter().any(Option::is_some);
+        let covariance_with = |axis| {
+            let mut unit = vec![0.0; self.model.unknowns()];
+            node.column(axis).into_iter().for_each(|column| unit[column] = 1.0);
+            self.model.at_station(station, &self.solver.covariance_times(unit))
+        };
+        let covariance = nalgebra::Matrix3::from_columns(&Axis::ALL.map(covariance_with));
+        let ellipse_less = |reduction: nalgebra::Matrix3<f64>| {
+            let after = (covariance - reduction) * self.variance_factor;
+            Ellipse::of(if is_horizontal {
+                after.fixed_view::<2, 2>(0, 0).into()
+            } else {
+                Matrix2::identity() * after[(2, 2)]
+            })
+        };
+        let before = ellipse_less(nalgebra::Matrix3::zeros()).major;
+        let rate = |observation: Observation| {
+            let row = self.row_for(project, &observation)?;
+            let (_, variance, spread) = self.propagate(&row)?;
+            let sight = sight(&self.model, &self.state, &row, None);
+            let sigma = observation.sigma.map_or_else(
+                || with_instrument(project, &observation, |instrument| instrument.sigma(row.kind, sight)),
+                |sigma| sigma * row.kind.error_quantity().si_per_error_unit(),
+            );
+            let pull: Vector3<f64> = self.model.at_station(station, &spread);
+            let ellipse = ellipse_less(pull * pull.transpose() / (sigma * sigma + variance));
+            let is_repeat =
+                self.model.used_rows().any(|old| (old.kind, old.from, old.to) == (row.kind, row.from, row.to));
+            Some(Candidate { observation, ellipse, gain: 1.0 - ellipse.major / before, is_repeat })
+        };
+        let proposals = self.proposals(project, station, is_horizontal);
+        let mut candidates: Vec<Candidate> =
+            proposals.into_iter().filter_map(rate).filter(|one| one.gain > 1e-4).collect();
+        candidates.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+        candidates
+    }
+
+    /// Observations between `station` and its neighbours, like those that the project has already.
+    fn proposals(&self, project: &Project, station: usize, is_horizontal: bool) -> Vec<Observation> {
+        let axis = if is_horizontal { Axis::East } else { Axis::Up };
+        let Some(part) = self.datum.parts.iter().find(|part| part.coordinates.contains(&(station, axis))) else {
+            return Vec::new();
+        };
+        // An observation that changed the datum defect would not be a mere update.
+        let mut partners = part.stations();
+        if part.defect() == 0 {
+            partners.extend((0..self.model.nodes.len()).filter(|&other| self.model.nodes[other].fixed.has(axis)));
+        }
+        let distance =
+            |other: &usize| self.model.earth.offset(self.state.sites[station], self.state.sites[*other]).xy().norm();
+        partners.sort_by(|a, b| distance(a).total_cmp(&distance(b)).then(a.cmp(b)));
+        partners.dedup();
+        let mut proposals = Vec::new();
+        for partner in partners.into_iter().filter(|&partner| partner != station).take(PARTNERS) {
+            let mut propose = |kind, from, to| {
+                proposals.push(project.planned(kind, StationId::from_slot(from), StationId::from_slot(to)));
+            };
+            if !is_horizontal {
+                propose(Kind::HeightDifference, partner, station);
+                continue;
+            }
+            if !part.missing.scale {
+                propose(Kind::Distance, partner, station);
+            }
+            propose(Kind::Direction, partner, station);
+            propose(Kind::Direction, station, partner);
+        }
+        proposals
+    }
+
+    /// `None` for a direction with no set to join, which would tell nothing.
+    fn row_for(&self, project: &Project, observation: &Observation) -> Option<Row> {
+        let mut row =
+            Row::new(observation.kind, &self.model.earth, observation.from.slot(), observation.to.map(StationId::slot));
+        let index = |extra: Extra| self.model.extras.iter().position(|other| *other == extra).map(|at| at as u32);
+        row.extras = super::compile::extras_of(observation, project).map(|extra| extra.and_then(index));
+        if row.kind == Kind::Direction
+            && self.model.earth.crs().is_some()
+            && row.stations().all(|end| self.model.nodes[end].in_space)
+        {
+            row.reach = Reach::Spatial;
+        }
+        (row.kind != Kind::Direction || row.extras[0].is_some()).then_some(row)
+    }
+}

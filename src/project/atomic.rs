@@ -1,0 +1,41 @@
+use std::fs;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use crate::feedback::Diagnostic;
+
+/// Writes beside `path` and then renames, so that a crash or a full disk leaves the old file whole.
+pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Diagnostic> {
+    replace(path, write).map_err(|error| {
+        let cause = match error.raw_os_error() {
+            Some(_) => error.to_string(),
+            // This would name the temporary file.
+            None => error.to_string().split(" at path ").next().unwrap_or_default().to_owned(),
+        };
+        Diagnostic::error(format!("It cannot be written: {cause}. Nothing was changed; choose another place."))
+            .in_file(&path.display().to_string())
+    })
+}
+
+fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    // Through a link to its target, so that the link survives.
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let old = fs::metadata(&path).ok();
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        return Err(io::Error::other("it is not an ordinary file"));
+    }
+    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+        return Err(io::Error::other("it is read-only"));
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Opened here, since a temporary file would otherwise be readable by its owner alone.
+    let temporary =
+        tempfile::Builder::new().prefix(".heliotrop-").make_in(folder, |path| fs::File::create_new(path))?;
+    if let Some(old) = old {
+        temporary.as_file().set_permissions(old.permissions())?;
+    }
+    let mut buffered = BufWriter::with_capacity(1 << 16, temporary.as_file());
+    write(&mut buffered)?;
+    buffered.into_inner().map_err(io::IntoInnerError::into_error)?.sync_all()?;
+    temporary.persist(&path).map(drop).map_err(|failure| failure.error)
+}

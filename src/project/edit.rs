@@ -1,0 +1,109 @@
+use std::collections::HashSet;
+
+use super::{
+    Instrument, InstrumentId, Invalid, Kind, Observation, ObservationId, Project, Settings, Station, StationId, require,
+};
+
+/// A change to a project.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Edit {
+    Describe {
+        title: String,
+        description: String,
+    },
+    SetSettings(Settings),
+    AddStation(Station),
+    SetStation(StationId, Station),
+    /// Their observations go with them.
+    RemoveStations(Vec<StationId>),
+    /// `keep` takes over the observations of `remove`, and any coordinates that it lacks.
+    /// Observations between the two are dropped.
+    MergeStations {
+        keep: StationId,
+        remove: StationId,
+    },
+    AddObservation(Observation),
+    SetObservation(ObservationId, Observation),
+    RemoveObservations(Vec<ObservationId>),
+    AddInstrument(Instrument),
+    SetInstrument(InstrumentId, Instrument),
+    /// Refused while an observation names it.
+    RemoveInstrument(InstrumentId),
+    /// All or none.
+    Many(Vec<Edit>),
+}
+
+impl Project {
+    /// The project after `edit`.
+    pub fn edited(&self, edit: Edit) -> Result<Self, Invalid> {
+        let mut project = self.clone();
+        project.apply(edit)?;
+        Ok(project)
+    }
+
+    fn apply(&mut self, edit: Edit) -> Result<(), Invalid> {
+        match edit {
+            Edit::Describe { title, description } => (self.title, self.description) = (title, description),
+            Edit::SetSettings(settings) => self.set_settings(settings)?,
+            Edit::AddStation(station) => _ = self.add_station(station)?,
+            Edit::SetStation(id, station) => self.set_station(id, station)?,
+            Edit::RemoveStations(ids) => self.remove_stations(&ids.into_iter().collect()),
+            Edit::MergeStations { keep, remove } => self.merge_stations(keep, remove)?,
+            Edit::AddObservation(observation) => _ = self.add_observation(observation)?,
+            Edit::SetObservation(id, observation) => self.set_observation(id, observation)?,
+            Edit::RemoveObservations(ids) => ids.into_iter().for_each(|id| _ = self.observations.remove(id)),
+            Edit::AddInstrument(instrument) => _ = self.add_instrument(instrument)?,
+            Edit::SetInstrument(id, instrument) => self.set_instrument(id, instrument)?,
+            Edit::RemoveInstrument(id) => {
+                require(self.observations.rows().all(|observation| observation.instrument != Some(id)), || {
+                    "Observations were made with this instrument. Give them another one first.".into()
+                })?;
+                self.instruments.remove(id);
+            }
+            Edit::Many(edits) => edits.into_iter().try_for_each(|edit| self.apply(edit))?,
+        }
+        Ok(())
+    }
+
+    fn remove_stations(&mut self, ids: &HashSet<StationId>) {
+        let observations = self.observations.clone();
+        for (id, _) in observations.iter().filter(|(_, row)| row.stations().any(|station| ids.contains(&station))) {
+            self.observations.remove(id);
+        }
+        for station in ids.iter().filter_map(|&id| self.stations.remove(id)) {
+            self.station_by_name.remove(&station.name);
+        }
+    }
+
+    fn merge_stations(&mut self, keep: StationId, remove: StationId) -> Result<(), Invalid> {
+        let both = self.stations.get(keep).cloned().zip(self.stations.get(remove).cloned()).filter(|_| keep != remove);
+        let (mut kept, removed) = both.ok_or_else(|| Invalid("Choose two stations to merge.".into()))?;
+        let taken_over = removed.given().without(kept.given());
+        kept.fixed = kept.fixed.or(removed.fixed.and(taken_over));
+        kept.position = kept.position.or(removed.position);
+        kept.height = kept.height.or(removed.height);
+        kept.geoid_height = kept.geoid_height.or(removed.geoid_height);
+        self.set_station(keep, kept)?;
+
+        let observations = self.observations.clone();
+        let renamed = |station| if station == remove { keep } else { station };
+        for (id, old) in observations.iter().filter(|(_, row)| row.stations().any(|station| station == remove)) {
+            let mut new = Observation {
+                from: renamed(old.from),
+                to: old.to.map(renamed),
+                back: old.back.map(renamed),
+                ..old.clone()
+            };
+            // The two stations were set up separately, so their circles have different zeros.
+            if old.from == remove && old.kind == Kind::Direction {
+                new.set =
+                    Some(format!("{} {}", removed.name, old.set.as_deref().unwrap_or_default()).trim_end().into());
+            }
+            if new.has_distinct_stations() {
+                self.set_observation(id, new)?;
+            }
+        }
+        self.remove_stations(&HashSet::from([remove]));
+        Ok(())
+    }
+}

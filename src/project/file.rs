@@ -1,0 +1,271 @@
+//! `NAME.helio`: JSON with one record a line, so that it diffs well. `docs/project-file.md` describes it.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use serde::de::{DeserializeOwned, Error as _};
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use super::{
+    Components, Deflection, Invalid, Kind, Observation, ObservationId, Position, Project, Station, write_records,
+};
+use crate::feedback::Diagnostic;
+use crate::units::{Angle, Measure};
+
+const FORMAT: &str = "heliotrop";
+const VERSION: u64 = 1;
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct StationRecord {
+    name: Arc<str>,
+    #[serde(skip_serializing_if = "is_default")]
+    east: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    north: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    latitude: Option<Angle>,
+    #[serde(skip_serializing_if = "is_default")]
+    longitude: Option<Angle>,
+    #[serde(skip_serializing_if = "is_default")]
+    height: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    fixed: Components,
+    #[serde(skip_serializing_if = "is_default")]
+    datum: Components,
+    #[serde(skip_serializing_if = "is_default")]
+    geoid_height: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    deflection_north: f64,
+    #[serde(skip_serializing_if = "is_default")]
+    deflection_east: f64,
+    #[serde(skip_serializing_if = "is_default")]
+    refraction: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    note: String,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ObservationRecord<'a> {
+    kind: Kind,
+    from: Cow<'a, str>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    back: Option<Cow<'a, str>>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    to: Option<Cow<'a, str>>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    value: Option<Measure>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    sigma: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    set: Option<Arc<str>>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    instrument: Option<Cow<'a, str>>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    instrument_height: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    target_height: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    length: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    fixed: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    off: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    correlations: Vec<f64>,
+}
+
+/// Read first and alone, so that a newer file is refused for its version and not for a field in it.
+#[derive(Deserialize)]
+struct Header {
+    format: String,
+    version: u64,
+}
+
+/// Records are parsed one at a time, so that a fault in one can be given its line.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Document<'a> {
+    #[serde(rename = "format")]
+    _format: String,
+    #[serde(rename = "version")]
+    _version: u64,
+    #[serde(default)]
+    title: String,
+    #[serde(default)]
+    description: String,
+    #[serde(borrow)]
+    settings: Option<&'a RawValue>,
+    #[serde(borrow, default)]
+    instruments: Vec<&'a RawValue>,
+    #[serde(borrow)]
+    stations: Vec<&'a RawValue>,
+    #[serde(borrow)]
+    observations: Vec<&'a RawValue>,
+}
+
+impl From<&Station> for StationRecord {
+    fn from(station: &Station) -> Self {
+        let mut record = Self {
+            name: Arc::clone(&station.name),
+            height: station.height,
+            fixed: station.fixed,
+            datum: station.datum,
+            geoid_height: station.geoid_height,
+            deflection_north: station.deflection.north.arc_seconds(),
+            deflection_east: station.deflection.east.arc_seconds(),
+            refraction: station.refraction,
+            note: station.note.clone(),
+            ..Self::default()
+        };
+        match station.position {
+            Some(Position::Grid { east, north }) => (record.east, record.north) = (Some(east), Some(north)),
+            Some(Position::Geographic { latitude, longitude }) => {
+                (record.latitude, record.longitude) = (Some(latitude), Some(longitude));
+            }
+            None => {}
+        }
+        record
+    }
+}
+
+impl StationRecord {
+    fn into_station(self) -> Result<Station, Invalid> {
+        let position = match (self.east, self.north, self.latitude, self.longitude) {
+            (Some(east), Some(north), None, None) => Some(Position::Grid { east, north }),
+            (None, None, Some(latitude), Some(longitude)) => Some(Position::Geographic { latitude, longitude }),
+            (None, None, None, None) => None,
+            _ => return Err(Invalid("Give east and north, or latitude and longitude.".into())),
+        };
+        let [north, east] = [self.deflection_north, self.deflection_east].map(Angle::from_arc_seconds);
+        let Self { name, height, fixed, datum, geoid_height, refraction, note, .. } = self;
+        let deflection = Deflection { north, east };
+        Ok(Station { name, position, height, fixed, datum, geoid_height, deflection, refraction, note })
+    }
+}
+
+impl Project {
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let [title, description] = [&self.title, &self.description].map(|text| serde_json::Value::from(text.as_str()));
+        writeln!(out, "{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {VERSION},")?;
+        writeln!(out, "  \"title\": {title},\n  \"description\": {description},")?;
+        write!(out, "  \"settings\": {}", serde_json::to_string_pretty(&self.settings)?.replace('\n', "\n  "))?;
+        write_records(out, "instruments", self.instruments.rows())?;
+        write_records(out, "stations", self.stations.rows().map(StationRecord::from))?;
+        write_records(out, "observations", self.observations.iter().map(|(id, row)| self.record(id, row)))?;
+        writeln!(out, "\n}}")
+    }
+
+    fn record<'a>(&'a self, id: ObservationId, observation: &Observation) -> ObservationRecord<'a> {
+        let name = |id| Cow::from(self.name_of(id));
+        ObservationRecord {
+            kind: observation.kind,
+            from: name(observation.from),
+            back: observation.back.map(name),
+            to: observation.to.map(name),
+            value: observation.value,
+            sigma: observation.sigma,
+            set: observation.set.clone(),
+            instrument: observation.instrument.and_then(|id| Some(Cow::from(&self.instruments.get(id)?.name))),
+            instrument_height: observation.instrument_height,
+            target_height: observation.target_height,
+            length: observation.length,
+            fixed: observation.held,
+            off: !observation.enabled,
+            correlations: if observation.correlations.is_some() { self.correlations_above(id) } else { Vec::new() },
+        }
+    }
+
+    /// Reads the text of a project file. `file` names it in messages.
+    pub fn read(text: &str, file: &str) -> Result<Self, Diagnostic> {
+        let source = Source { text, file };
+        let header: Header = serde_json::from_str(text).map_err(|error| source.unreadable(&error, 1))?;
+        if header.format != FORMAT || header.version == 0 {
+            return Err(Diagnostic::error("This is JSON, but not a Heliotrop project.").in_file(file));
+        }
+        if header.version > VERSION {
+            let message = format!(
+                "It was saved by a newer Heliotrop, in format version {}; this one reads up to {VERSION}. \
+                 Update Heliotrop to open it.",
+                header.version
+            );
+            return Err(Diagnostic::error(message).in_file(file));
+        }
+        let document: Document = serde_json::from_str(text).map_err(|error| source.unreadable(&error, 1))?;
+        let mut project = Self { title: document.title, description: document.description, ..Self::default() };
+        source.each(document.settings.as_slice(), |settings| project.set_settings(settings))?;
+        source.each(&document.instruments, |instrument| project.add_instrument(instrument).map(drop))?;
+        source
+            .each(&document.stations, |record: StationRecord| project.add_station(record.into_station()?).map(drop))?;
+        let mut sets = HashSet::new();
+        source.each(&document.observations, |record| project.add_record(record, &mut sets))?;
+        Ok(project)
+    }
+
+    fn add_record(&mut self, record: ObservationRecord, sets: &mut HashSet<Arc<str>>) -> Result<(), Invalid> {
+        let missing = |what, name: &str| Invalid(format!("The {what} {name} is not in the list of {what}s."));
+        let station = |name: Cow<str>| self.station_named(&name).ok_or_else(|| missing("station", &name));
+        let instrument = |name: Cow<str>| self.instrument_named(&name).ok_or_else(|| missing("instrument", &name));
+        let shared = |set: Arc<str>| {
+            sets.get(&set).cloned().unwrap_or_else(|| {
+                sets.insert(Arc::clone(&set));
+                set
+            })
+        };
+        let mut observation = Observation {
+            back: record.back.map(station).transpose()?,
+            sigma: record.sigma,
+            set: record.set.map(shared),
+            instrument: record.instrument.map(instrument).transpose()?,
+            instrument_height: record.instrument_height,
+            target_height: record.target_height,
+            length: record.length,
+            held: record.fixed,
+            enabled: !record.off,
+            ..Observation::new(record.kind, station(record.from)?, record.to.map(station).transpose()?, record.value)
+        };
+        self.correlate(self.observations.next_id(), &mut observation, &record.correlations)?;
+        self.add_observation(observation).map(drop)
+    }
+}
+
+struct Source<'a> {
+    text: &'a str,
+    file: &'a str,
+}
+
+impl Source<'_> {
+    fn each<T: DeserializeOwned>(
+        &self,
+        records: &[&RawValue],
+        mut add: impl FnMut(T) -> Result<(), Invalid>,
+    ) -> Result<(), Diagnostic> {
+        for record in records {
+            let added =
+                serde_json::from_str(record.get()).and_then(|record| add(record).map_err(serde_json::Error::custom));
+            added.map_err(|error| {
+                let offset = record.get().as_ptr().addr() - self.text.as_ptr().addr();
+                self.unreadable(&error, self.text[..offset].matches('\n').count() + 1)
+            })?;
+        }
+        Ok(())
+    }
+
+    fn unreadable(&self, error: &serde_json::Error, first_line: usize) -> Diagnostic {
+        let text = error.to_string();
+        let cause = text.rsplit_once(" at line ").map_or(&*text, |(cause, _)| cause).trim_end_matches('.');
+        let message = match error.is_eof() {
+            true => "The project is cut short. Open a backup, or copy the file again.".to_owned(),
+            false => format!("The project is damaged: {cause}. Mend this line in a text editor, or open a backup."),
+        };
+        Diagnostic::error(message).at_line(self.file, first_line + error.line().saturating_sub(1))
+    }
+}

@@ -1,0 +1,219 @@
+//! The document: stations, observations, instruments and settings; the edits that change it; its file.
+
+mod atomic;
+mod edit;
+mod file;
+mod instrument;
+mod kind;
+mod notation;
+mod observation;
+mod records;
+mod settings;
+mod station;
+mod table;
+
+use std::sync::Arc;
+
+pub use atomic::write_atomically;
+pub use edit::Edit;
+pub use instrument::{Instrument, InstrumentUnknowns, Sight};
+pub use kind::{Family, Kind};
+pub use observation::Observation;
+pub use records::write_records;
+pub use settings::{Axes, Display, Estimator, OutlierTest, Scaling, Settings};
+pub use station::{Axis, Components, Deflection, Position, Station};
+pub use table::{Id, Table};
+
+pub type StationId = Id<Station>;
+pub type ObservationId = Id<Observation>;
+pub type InstrumentId = Id<Instrument>;
+
+/// Why a change was refused: the cause, and the cure where there is one.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Invalid(pub String);
+
+fn require(condition: bool, problem: impl FnOnce() -> String) -> Result<(), Invalid> {
+    if condition { Ok(()) } else { Err(Invalid(problem())) }
+}
+
+/// No length or coordinate on earth comes near this, and its square is far from overflowing.
+const LARGEST_LENGTH: f64 = 1e10;
+
+fn require_lengths(what: &str, values: impl IntoIterator<Item = f64>) -> Result<(), Invalid> {
+    match values.into_iter().find(|value| value.is_nan() || value.abs() > LARGEST_LENGTH) {
+        Some(value) => Err(Invalid(format!("{what} of {value:e} is out of range."))),
+        None => Ok(()),
+    }
+}
+
+/// A clone shares its tables with the original, so snapshots and undo steps cost almost nothing.
+/// Every record in it has passed its checks.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Project {
+    pub title: String,
+    pub description: String,
+    settings: Settings,
+    instruments: Table<Instrument>,
+    stations: Table<Station>,
+    observations: Table<Observation>,
+    station_by_name: imbl::HashMap<Arc<str>, StationId>,
+}
+
+impl Project {
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    pub fn instruments(&self) -> &Table<Instrument> {
+        &self.instruments
+    }
+
+    pub fn stations(&self) -> &Table<Station> {
+        &self.stations
+    }
+
+    pub fn observations(&self) -> &Table<Observation> {
+        &self.observations
+    }
+
+    pub fn station_named(&self, name: &str) -> Option<StationId> {
+        self.station_by_name.get(name).copied()
+    }
+
+    pub fn instrument_named(&self, name: &str) -> Option<InstrumentId> {
+        self.instruments.iter().find(|(_, instrument)| instrument.name == name).map(|(id, _)| id)
+    }
+
+    /// Empty for a station that has been deleted.
+    pub fn name_of(&self, id: StationId) -> &str {
+        self.stations.get(id).map_or("", |station| &station.name)
+    }
+
+    /// An observation that names no instrument was made with the first.
+    pub fn instrument_of(&self, observation: &Observation) -> Option<InstrumentId> {
+        observation.instrument.or_else(|| self.instruments.ids().next())
+    }
+
+    /// Such as `direction A → B`, for messages.
+    pub fn describe(&self, observation: &Observation) -> String {
+        let (kind, from) = (observation.kind.label(), self.name_of(observation.from));
+        match (observation.back, observation.to) {
+            (Some(back), Some(to)) => format!("{kind} at {from}, {} → {}", self.name_of(back), self.name_of(to)),
+            (None, Some(to)) => format!("{kind} {from} → {}", self.name_of(to)),
+            (_, None) => format!("{kind} of {from}"),
+        }
+    }
+
+    /// A new observation without a value, like the others of its kind: a direction joins the station's last set,
+    /// and the instrument and sigma are those of the last such observation at the station, or else anywhere.
+    pub fn planned(&self, kind: Kind, from: StationId, to: StationId) -> Observation {
+        let alike =
+            || self.observations.rows().rev().filter(|other| other.kind == kind && other.enabled && !other.held);
+        let here = alike().find(|other| other.from == from);
+        let example = here.or_else(|| alike().next());
+        Observation {
+            set: here.and_then(|other| other.set.clone()),
+            sigma: example.and_then(|other| other.sigma),
+            instrument: example.and_then(|other| other.instrument),
+            ..Observation::new(kind, from, kind.has_target().then_some(to), None)
+        }
+    }
+
+    pub fn set_settings(&mut self, settings: Settings) -> Result<(), Invalid> {
+        settings.check()?;
+        self.settings = settings;
+        Ok(())
+    }
+
+    pub fn add_station(&mut self, station: Station) -> Result<StationId, Invalid> {
+        self.check_station(None, &station)?;
+        let name = Arc::clone(&station.name);
+        let id = self.stations.push(station);
+        self.station_by_name.insert(name, id);
+        Ok(id)
+    }
+
+    /// The station of this name, which is added without coordinates if it is new.
+    pub fn station_or_new(&mut self, name: &str) -> Result<StationId, Invalid> {
+        self.station_named(name).map_or_else(|| self.add_station(Station::named(name)), Ok)
+    }
+
+    pub fn set_station(&mut self, id: StationId, station: Station) -> Result<(), Invalid> {
+        self.check_station(Some(id), &station)?;
+        let name = Arc::clone(&station.name);
+        let old = self.stations.replace(id, station)?;
+        if old.name != name {
+            self.station_by_name.remove(&old.name);
+            self.station_by_name.insert(name, id);
+        }
+        Ok(())
+    }
+
+    fn check_station(&self, id: Option<StationId>, station: &Station) -> Result<(), Invalid> {
+        station.check()?;
+        require(self.station_named(&station.name).is_none_or(|other| Some(other) == id), || {
+            format!("There is a station {} already. Choose another name, or merge the two.", station.name)
+        })
+    }
+
+    pub fn add_observation(&mut self, observation: Observation) -> Result<ObservationId, Invalid> {
+        self.check_observation(self.observations.next_id(), &observation)?;
+        Ok(self.observations.push(observation))
+    }
+
+    pub fn set_observation(&mut self, id: ObservationId, observation: Observation) -> Result<(), Invalid> {
+        self.check_observation(id, &observation)?;
+        self.observations.replace(id, observation).map(drop)
+    }
+
+    fn check_observation(&self, id: ObservationId, observation: &Observation) -> Result<(), Invalid> {
+        let exists = observation.stations().all(|station| self.stations.get(station).is_some())
+            && observation.instrument.is_none_or(|instrument| self.instruments.get(instrument).is_some());
+        require(exists, || "The observation names a station or an instrument that has been deleted.".into())?;
+        require(observation.correlations().all(|(other, _)| other < id), || {
+            "An observation can be correlated only with rows above it.".into()
+        })?;
+        observation.check(self.name_of(observation.from))
+    }
+
+    pub fn add_instrument(&mut self, instrument: Instrument) -> Result<InstrumentId, Invalid> {
+        self.check_instrument(None, &instrument)?;
+        Ok(self.instruments.push(instrument))
+    }
+
+    pub fn set_instrument(&mut self, id: InstrumentId, instrument: Instrument) -> Result<(), Invalid> {
+        self.check_instrument(Some(id), &instrument)?;
+        self.instruments.replace(id, instrument).map(drop)
+    }
+
+    fn check_instrument(&self, id: Option<InstrumentId>, instrument: &Instrument) -> Result<(), Invalid> {
+        instrument.check()?;
+        require(self.instrument_named(&instrument.name).is_none_or(|other| Some(other) == id), || {
+            format!("There is an instrument {} already. Choose another name.", instrument.name)
+        })
+    }
+
+    /// The correlations of a row with the rows above it, nearest first, as files give them.
+    pub fn correlations_above(&self, id: ObservationId) -> Vec<f64> {
+        let Some(observation) = self.observations.get(id) else { return Vec::new() };
+        let mut live: Vec<_> =
+            observation.correlations().filter(|&(other, _)| self.observations.get(other).is_some()).collect();
+        live.sort_by_key(|&(other, _)| other);
+        let mut coefficients = Vec::new();
+        for above in self.observations.ids_before(id) {
+            let Some(&(next, coefficient)) = live.last() else { break };
+            coefficients.push(if next == above { coefficient } else { 0.0 });
+            live.pop_if(|_| next == above);
+        }
+        coefficients
+    }
+
+    /// The reverse of [`Self::correlations_above`], for the row that has or will get `id`.
+    pub fn correlate(&self, id: ObservationId, observation: &mut Observation, above: &[f64]) -> Result<(), Invalid> {
+        let pairs: Vec<_> = self.observations.ids_before(id).take(above.len()).zip(above.iter().copied()).collect();
+        require(pairs.len() == above.len(), || "There are more correlations than rows above this one.".into())?;
+        observation.set_correlations(pairs);
+        Ok(())
+    }
+}

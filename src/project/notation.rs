@@ -1,0 +1,84 @@
+//! Figures in the project's display units.
+
+use super::{Display, Kind};
+use crate::units::{
+    Angle, AngleFormat, Bearing, LengthUnit, Measure, ParseError, Quantity, fixed, parse_angle, parse_number, trimmed,
+};
+
+impl Display {
+    /// To a tenth of a millimetre.
+    pub fn length(&self, metres: f64) -> String {
+        fixed(metres / self.lengths.metres(), 4)
+    }
+
+    pub fn measure(&self, value: Measure) -> String {
+        match value {
+            Measure::Angle(angle) => self.angles.show(angle, 3),
+            Measure::Length(metres) => self.length(metres),
+        }
+    }
+
+    /// With the unit, where the text does not show it.
+    pub fn measure_with_unit(&self, value: Measure) -> String {
+        let unit = match (value, self.angles) {
+            (Measure::Length(_), _) => format!(" {}", self.lengths.symbol()),
+            (_, AngleFormat::Dms) => String::new(),
+            (_, AngleFormat::Degrees) => "°".into(),
+            (_, AngleFormat::Gon) => " gon".into(),
+        };
+        self.measure(value) + &unit
+    }
+
+    /// With all its digits, for editing.
+    pub fn in_full(&self, value: Measure) -> String {
+        match value {
+            Measure::Angle(angle) => self.angles.show_in_full(angle),
+            Measure::Length(metres) => trimmed(metres / self.lengths.metres(), 8),
+        }
+    }
+
+    /// Latitudes and longitudes are never in gon.
+    pub fn geographic(&self) -> AngleFormat {
+        if self.angles == AngleFormat::Dms { AngleFormat::Dms } else { AngleFormat::Degrees }
+    }
+
+    /// The display for the values of one kind of observation.
+    pub fn for_kind(&self, kind: Kind) -> Self {
+        Self { angles: if kind.has_target() { self.angles } else { self.geographic() }, ..*self }
+    }
+
+    pub fn parse(&self, quantity: Quantity, text: &str) -> Result<Measure, ParseError> {
+        match quantity {
+            Quantity::Angle => parse_angle(text, self.angles.bare_unit(), Bearing::Any).map(Measure::Angle),
+            Quantity::Length => Ok(Measure::Length(parse_number(text)? * self.lengths.metres())),
+        }
+    }
+
+    /// The symbol of the unit of sigmas and residuals, and the radians or metres in it.
+    pub fn error_unit(&self, quantity: Quantity) -> (&'static str, f64) {
+        match (quantity, self.angles.small_unit()) {
+            (Quantity::Angle, (symbol, seconds)) => (symbol, Angle::from_arc_seconds(seconds).radians()),
+            (Quantity::Length, _) => self.lengths.small_unit(),
+        }
+    }
+
+    /// A sigma or residual, given in radians or metres, without its unit.
+    pub fn bare_error(&self, quantity: Quantity, value: f64) -> String {
+        let decimals = match quantity {
+            Quantity::Angle => 2,
+            Quantity::Length if self.lengths == LengthUnit::Metre => 1,
+            Quantity::Length => 4,
+        };
+        fixed(value / self.error_unit(quantity).1, decimals)
+    }
+
+    pub fn error(&self, quantity: Quantity, value: f64) -> String {
+        let symbol = self.error_unit(quantity).0;
+        format!("{}{}{symbol}", self.bare_error(quantity, value), if symbol == "″" { "" } else { " " })
+    }
+
+    /// `standard` or `95 %`.
+    pub fn confidence_label(&self) -> String {
+        self.confidence.map_or_else(|| "standard".into(), |level| format!("{} %", trimmed(level * 100.0, 2)))
+    }
+}

@@ -1,0 +1,110 @@
+use std::sync::Arc;
+
+use super::{InstrumentId, Invalid, Kind, ObservationId, StationId, require, require_lengths};
+use crate::units::Measure;
+
+/// One scalar observation. A vector is three of them, correlated.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Observation {
+    pub kind: Kind,
+    pub from: StationId,
+    /// Absent for an observed coordinate.
+    pub to: Option<StationId>,
+    /// An angle runs clockwise from here to `to`.
+    pub back: Option<StationId>,
+    /// Absent for one that is only planned.
+    pub value: Option<Measure>,
+    /// Arc seconds or metres. When absent it comes from the instrument.
+    pub sigma: Option<f64>,
+    /// Directions with one `from` and one set share an orientation.
+    pub set: Option<Arc<str>>,
+    pub instrument: Option<InstrumentId>,
+    pub instrument_height: f64,
+    pub target_height: f64,
+    /// The length of a levelling line, in metres.
+    pub length: Option<f64>,
+    /// Errorless: the adjustment meets it exactly.
+    pub held: bool,
+    pub enabled: bool,
+    /// Correlation coefficients with earlier observations.
+    pub correlations: Option<Arc<[(ObservationId, f64)]>>,
+}
+
+impl Observation {
+    pub fn new(kind: Kind, from: StationId, to: Option<StationId>, value: Option<Measure>) -> Self {
+        Self {
+            kind,
+            from,
+            to,
+            back: None,
+            value,
+            sigma: None,
+            set: None,
+            instrument: None,
+            instrument_height: 0.0,
+            target_height: 0.0,
+            length: None,
+            held: false,
+            enabled: true,
+            correlations: None,
+        }
+    }
+
+    pub fn stations(&self) -> impl Iterator<Item = StationId> + use<> {
+        [Some(self.from), self.back, self.to].into_iter().flatten()
+    }
+
+    pub fn correlations(&self) -> impl Iterator<Item = (ObservationId, f64)> {
+        self.correlations.iter().flat_map(|pairs| pairs.iter().copied())
+    }
+
+    pub fn set_correlations(&mut self, mut pairs: Vec<(ObservationId, f64)>) {
+        pairs.retain(|&(_, coefficient)| coefficient != 0.0);
+        self.correlations = (!pairs.is_empty()).then(|| pairs.into());
+    }
+
+    pub(super) fn has_distinct_stations(&self) -> bool {
+        Some(self.from) != self.to && self.back.is_none_or(|back| back != self.from && Some(back) != self.to)
+    }
+
+    pub(super) fn check(&self, from: &str) -> Result<(), Invalid> {
+        let label = self.kind.label();
+        require(self.to.is_some() == self.kind.has_target(), || match self.to {
+            None => format!("The {label} from {from} has no target. Name one under \"to\"."),
+            Some(_) => format!("An observed {label} belongs to one station. Leave \"to\" empty."),
+        })?;
+        require(self.back.is_some() == (self.kind == Kind::Angle), || match self.back {
+            None => format!("The angle at {from} has no backsight. Name one under \"back\"."),
+            Some(_) => format!("Only an angle has a backsight. Leave \"back\" empty for this {label}."),
+        })?;
+        require(self.has_distinct_stations(), || {
+            format!("The {label} at {from} runs from a station to itself. Check the names.")
+        })?;
+        if let Some(value) = self.value {
+            require(value.quantity() == self.kind.quantity(), || {
+                format!("The {label} from {from} has an angle for a length, or a length for an angle.")
+            })?;
+            require_lengths("A value", [value.si()])?;
+            require(!self.kind.is_distance() || value.si() > 0.0, || {
+                format!("The {label} from {from} is {}, but must be more than 0.", value.si())
+            })?;
+            require(self.kind != Kind::Zenith || value.si() >= 0.0, || {
+                format!("The zenith angle at {from} is negative. Count it from the zenith: level is 90°.")
+            })?;
+        }
+        if let Some(sigma) = self.sigma {
+            require(sigma > 0.0, || {
+                format!("A sigma of {sigma} is not possible. To hold an observation errorless, set \"fixed\" to yes.")
+            })?;
+            require((1e-12..=1e12).contains(&sigma), || format!("A sigma of {sigma:e} is out of range."))?;
+        }
+        require_lengths(
+            "A height or length",
+            [self.instrument_height, self.target_height, self.length.unwrap_or(0.0)],
+        )?;
+        require(self.length.is_none_or(|length| length > 0.0), || "A levelling line must be longer than 0.".into())?;
+        require(self.correlations().all(|(_, coefficient)| coefficient.abs() < 1.0), || {
+            "A correlation must lie between -1 and 1, or the covariance matrix is not positive definite.".into()
+        })
+    }
+}

@@ -1,0 +1,140 @@
+use serde::{Deserialize, Serialize};
+
+use super::{Invalid, require};
+use crate::geodesy::Crs;
+use crate::units::{AngleFormat, LengthUnit};
+
+/// What scales the precisions.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Scaling {
+    /// The variance factor, where there is redundancy.
+    #[default]
+    APosteriori,
+    APriori,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum OutlierTest {
+    /// Baarda's: trusts the a priori sigmas.
+    #[default]
+    W,
+    /// Pope's: trusts only their ratios.
+    Tau,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Estimator {
+    #[default]
+    LeastSquares,
+    Robust,
+    /// The precision of a planned network; measured values are not used.
+    Design,
+}
+
+/// How the network is adjusted.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    /// A local plane when absent.
+    pub crs: Option<Crs>,
+    pub free: bool,
+    pub estimator: Estimator,
+    pub snoop: bool,
+    pub variance_components: bool,
+    pub scaling: Scaling,
+    pub outlier_test: OutlierTest,
+    /// The chance of a false alarm: in the global test, and in all the outlier tests together.
+    pub significance: f64,
+    /// The chance with which a minimal detectable bias is found.
+    pub power: f64,
+    pub refraction: f64,
+    /// Whether zenith angles in a local plane allow for the curve of the earth.
+    pub curvature: bool,
+    pub max_iterations: u32,
+    pub display: Display,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            crs: None,
+            free: false,
+            estimator: Estimator::default(),
+            snoop: false,
+            variance_components: false,
+            scaling: Scaling::default(),
+            outlier_test: OutlierTest::default(),
+            significance: 0.05,
+            power: 0.8,
+            refraction: 0.0,
+            curvature: false,
+            max_iterations: 50,
+            display: Display::default(),
+        }
+    }
+}
+
+impl Settings {
+    pub(super) fn check(&self) -> Result<(), Invalid> {
+        require((1e-9..=0.5).contains(&self.significance), || {
+            "The significance level must be above 0 and at most 0.5.".into()
+        })?;
+        require((0.5..1.0).contains(&self.power), || "The power of the test must be from 0.5 to below 1.".into())?;
+        require(self.display.confidence.is_none_or(|level| level > 0.0 && level < 1.0), || {
+            "The confidence level must lie between 0 and 1.".into()
+        })?;
+        require((1..=1000).contains(&self.max_iterations), || "Allow from 1 to 1000 iterations.".into())?;
+        check_refraction(self.refraction)
+    }
+}
+
+pub(super) fn check_refraction(coefficient: f64) -> Result<(), Invalid> {
+    require(coefficient.abs() <= 20.0, || {
+        format!("A refraction coefficient of {coefficient} is not plausible. The usual value is 0.13.")
+    })
+}
+
+/// How figures are shown. Results, JSON and CSV do not depend on it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Display {
+    pub angles: AngleFormat,
+    pub lengths: LengthUnit,
+    pub axes: Axes,
+    /// Of the ellipses; standard ellipses when absent.
+    pub confidence: Option<f64>,
+}
+
+/// The names, order and directions of the two grid axes.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Axes {
+    #[default]
+    EastNorth,
+    NorthEast,
+    XEastYNorth,
+    XNorthYEast,
+    XNorthYWest,
+    /// Gauss's, and that of Czech and South African grids.
+    XSouthYWest,
+}
+
+impl Axes {
+    pub const ALL: [Self; 6] =
+        [Self::EastNorth, Self::NorthEast, Self::XEastYNorth, Self::XNorthYEast, Self::XNorthYWest, Self::XSouthYWest];
+
+    /// For each axis in order: its name, 0 for east or 1 for north, and the sign along that.
+    pub fn columns(self) -> [(&'static str, usize, f64); 2] {
+        match self {
+            Self::EastNorth => [("East", 0, 1.0), ("North", 1, 1.0)],
+            Self::NorthEast => [("North", 1, 1.0), ("East", 0, 1.0)],
+            Self::XEastYNorth => [("x east", 0, 1.0), ("y north", 1, 1.0)],
+            Self::XNorthYEast => [("x north", 1, 1.0), ("y east", 0, 1.0)],
+            Self::XNorthYWest => [("x north", 1, 1.0), ("y west", 0, -1.0)],
+            Self::XSouthYWest => [("x south", 1, -1.0), ("y west", 0, -1.0)],
+        }
+    }
+}

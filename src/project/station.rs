@@ -1,0 +1,173 @@
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Invalid, require, require_lengths};
+use crate::geodesy::Geographic;
+use crate::units::{Angle, ParseError};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Position {
+    /// Metres, in the local plane or the project's projection.
+    Grid {
+        east: f64,
+        north: f64,
+    },
+    Geographic {
+        latitude: Angle,
+        longitude: Angle,
+    },
+}
+
+impl From<Geographic> for Position {
+    fn from(place: Geographic) -> Self {
+        Self::Geographic {
+            latitude: Angle::from_radians(place.latitude),
+            longitude: Angle::from_radians(place.longitude),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Axis {
+    East,
+    North,
+    Up,
+}
+
+impl Axis {
+    pub const ALL: [Self; 3] = [Self::East, Self::North, Self::Up];
+}
+
+/// Some of a station's three coordinates. As text: letters of `enh`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Components(pub [bool; 3]);
+
+impl Components {
+    pub const NONE: Self = Self([false; 3]);
+
+    pub fn new(horizontal: bool, vertical: bool) -> Self {
+        Self([horizontal, horizontal, vertical])
+    }
+
+    pub fn has(self, axis: Axis) -> bool {
+        self.0[axis as usize]
+    }
+
+    pub fn is_empty(&self) -> bool {
+        *self == Self::NONE
+    }
+
+    pub fn any_horizontal(self) -> bool {
+        self.has(Axis::East) || self.has(Axis::North)
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self(Axis::ALL.map(|axis| self.has(axis) && other.has(axis)))
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        Self(Axis::ALL.map(|axis| self.has(axis) || other.has(axis)))
+    }
+
+    pub fn without(self, other: Self) -> Self {
+        Self(Axis::ALL.map(|axis| self.has(axis) && !other.has(axis)))
+    }
+}
+
+impl std::fmt::Display for Components {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.pad(&"enh".chars().zip(self.0).filter_map(|(letter, has)| has.then_some(letter)).collect::<String>())
+    }
+}
+
+impl std::str::FromStr for Components {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let letters = text.trim().to_ascii_lowercase();
+        if letters.chars().all(|letter| "enh".contains(letter)) {
+            Ok(Self(['e', 'n', 'h'].map(|letter| letters.contains(letter))))
+        } else {
+            Err(ParseError::about(text, "is not yes, no, or letters of enh (east, north, height)"))
+        }
+    }
+}
+
+impl TryFrom<String> for Components {
+    type Error = ParseError;
+
+    fn try_from(text: String) -> Result<Self, ParseError> {
+        text.parse()
+    }
+}
+
+impl From<Components> for String {
+    fn from(components: Components) -> Self {
+        components.to_string()
+    }
+}
+
+/// The deflection of the vertical: astronomic latitude = geodetic + `north`.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Deflection {
+    pub north: Angle,
+    pub east: Angle,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Station {
+    pub name: Arc<str>,
+    /// Known where fixed, and else a starting value.
+    pub position: Option<Position>,
+    /// Above the geoid, where `geoid_height` is given.
+    pub height: Option<f64>,
+    pub fixed: Components,
+    /// The coordinates whose shifts a free network keeps least.
+    pub datum: Components,
+    pub geoid_height: Option<f64>,
+    pub deflection: Deflection,
+    /// For sights from here, in place of the project's coefficient.
+    pub refraction: Option<f64>,
+    pub note: String,
+}
+
+impl Station {
+    pub fn named(name: &str) -> Self {
+        Self { name: name.into(), ..Self::default() }
+    }
+
+    /// The coordinates that have a value.
+    pub fn given(&self) -> Components {
+        Components::new(self.position.is_some(), self.height.is_some())
+    }
+
+    pub(super) fn check(&self) -> Result<(), Invalid> {
+        let name = &self.name;
+        require(!name.trim().is_empty(), || "A station needs a name.".into())?;
+        require(!name.contains(char::is_control), || {
+            format!("The name {name:?} holds a line break or another control character. Take it out.")
+        })?;
+        let missing = self.fixed.without(self.given());
+        require(missing.is_empty(), || {
+            let what = if missing.any_horizontal() { "position" } else { "height" };
+            format!("{name} is fixed in {what}, but has no {what}. Give it one, or leave it free.")
+        })?;
+        match self.position {
+            Some(Position::Grid { east, north }) => require_lengths("A coordinate", [east, north])?,
+            Some(Position::Geographic { latitude, longitude }) => {
+                require(latitude.degrees().abs() <= 90.0 && longitude.degrees().abs() <= 360.0, || {
+                    format!("{name} has a latitude beyond 90° or a longitude beyond 360°.")
+                })?;
+            }
+            None => {}
+        }
+        require_lengths("A height", self.height.into_iter().chain(self.geoid_height))?;
+        require(
+            [self.deflection.north, self.deflection.east].iter().all(|angle| angle.degrees().abs() <= 1.0),
+            || format!("The deflection of the vertical at {name} is more than a degree. Give it in arc seconds."),
+        )?;
+        self.refraction.map_or(Ok(()), super::settings::check_refraction)
+    }
+}
