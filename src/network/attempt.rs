@@ -9,7 +9,7 @@ use super::equation::linearise;
 use super::iterate::{Fit, Problem, Trouble};
 use super::model::{Model, Role, State};
 use super::reweigh::{Adjusted, Weighting};
-use super::start::{self, Start, Trust};
+use super::start::{self, Effort, Start, Trust};
 use super::stochastic::sigmas;
 use crate::feedback::{Diagnostic, Progress, count, list};
 use crate::project::{Estimator, Project};
@@ -51,14 +51,14 @@ pub fn best<'a>(
 ) -> Result<(Problem<'a>, Adjusted), Trouble> {
     require_a_place_on_earth(model)?;
     let settings = project.settings();
-    let given = start::compute(model, Trust::All, progress)?;
+    let given = start::compute(model, Trust::All, Effort::Full, progress)?;
     let mut best = attempt(project, model, &given, false, progress);
     let is_design = settings.estimator == Estimator::Design;
     let is_suspect = !is_design && (!is_sound(&best) || best.as_ref().is_ok_and(|attempt| attempt.was_far_off));
     let mut computed = None;
     if !is_sound(&best) && !is_design && !matches!(best, Err(Trouble::Unsolvable(_))) {
         if model.nodes.iter().any(|node| node.is_approximate()) {
-            let start = computed.insert(start::compute(model, Trust::FixedAndObserved, progress)?);
+            let start = computed.insert(start::compute(model, Trust::FixedAndObserved, Effort::Full, progress)?);
             match (attempt(project, model, start, false, progress), &best) {
                 (Ok(second), Ok(first)) if second.sum_of_squares() > 0.9 * first.sum_of_squares() => {}
                 (Ok(mut second), _) => {
@@ -75,9 +75,14 @@ pub fn best<'a>(
             }
         }
     }
-    let blunders_explain_it =
-        best.as_ref().is_ok_and(|attempt| !attempt.weighting.snooped.is_empty() && attempt.weighting.snooped.len() < 2);
-    if is_suspect && !blunders_explain_it && !matches!(best, Err(Trouble::Cancelled)) {
+    let blunders_explain_it = best.as_ref().is_ok_and(|attempt| are_isolated(model, &attempt.weighting.snooped));
+    if given.is_doubtful && !is_sound(&best) && !matches!(best, Err(Trouble::Unsolvable(_))) {
+        notes.push(Diagnostic::warning(
+            "The computed starting coordinates rest on guesses, such as the side of a line that a station lies on, \
+ and a wrong guess would look like a blunder. Give rough coordinates to a few more stations.",
+        ));
+    }
+    if is_suspect && !blunders_explain_it && !matches!(best, Err(Trouble::Cancelled | Trouble::Unsolvable(_))) {
         progress.enter("Looking for mistakes", 0.7)?;
         notes.extend(diagnosis::likely_mistakes(project, model, &given.state, progress)?);
     }
@@ -100,6 +105,12 @@ pub fn best<'a>(
     notes.extend(own);
     let adjusted = Adjusted::new(&problem, fit, weighting)?;
     Ok((problem, adjusted))
+}
+
+/// Whether there are such rows, and no two of them meet at a station, as those of a mistake in one would.
+fn are_isolated(model: &Model, rows: &[usize]) -> bool {
+    let mut seen = std::collections::HashSet::new();
+    !rows.is_empty() && rows.iter().flat_map(|&row| model.rows[row].stations()).all(|station| seen.insert(station))
 }
 
 fn require_a_place_on_earth(model: &Model) -> Result<(), Diagnostic> {

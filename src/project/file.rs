@@ -262,7 +262,7 @@ impl Source<'_> {
     fn unreadable(&self, error: &serde_json::Error, first_line: usize) -> Diagnostic {
         let text = error.to_string();
         let cause = text.rsplit_once(" at line ").map_or(&*text, |(cause, _)| cause).trim_end_matches('.');
-        let message = match error.is_eof() {
+        let message = match error.is_eof() || (error.is_syntax() && !self.text.trim_end().ends_with('}')) {
             true => "The project is cut short. Open a backup, or copy the file again.".to_owned(),
             false => format!("The project is damaged: {cause}. Mend this line in a text editor, or open a backup."),
         };

@@ -7,7 +7,7 @@ use crate::feedback::{Cancelled, Diagnostic, Progress, list};
 use crate::geodesy::plane::Point;
 use crate::network::earth::Coordinates;
 use crate::network::model::{Model, State};
-use crate::network::start::{self, Trust, cost};
+use crate::network::start::{self, Effort, Trust, cost};
 use crate::project::{Kind, Position, Project, StationId};
 use crate::units::{Quantity, trimmed};
 
@@ -35,8 +35,11 @@ pub fn likely_mistakes(
     let as_given = total_cost(model, start);
     let mut best = None;
     let mut least = (0.4 * as_given).min(as_given - 2.0);
+    if least <= 0.0 {
+        return Ok(Vec::new());
+    }
     for (corrected, diagnostic) in hypotheses(project, model, &suspects) {
-        let cost = total_cost(&corrected, &start::compute(&corrected, Trust::All, progress)?.state);
+        let cost = total_cost(&corrected, &start::compute(&corrected, Trust::All, Effort::OneAttempt, progress)?.state);
         if cost < least {
             (least, best) = (0.9 * cost - 0.01, Some(diagnostic));
         }
@@ -53,7 +56,7 @@ fn hypotheses<'a>(
     let with_angles_times = move |factor: f64| {
         let mut corrected = model.clone();
         let angles = corrected.rows.iter_mut().filter(|row| row.kind.error_quantity() == Quantity::Angle);
-        // Directions in face II were reduced by half a turn of the wrong size, which the majority outvotes.
+
         angles.for_each(|row| row.value *= factor);
         corrected
     };

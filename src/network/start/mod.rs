@@ -1,6 +1,7 @@
 //! Starting values for the stations that have none. The work is done in a plane, and has to be only roughly right.
 
 mod agreement;
+mod chooser;
 mod frame;
 mod heights;
 mod loci;
@@ -28,15 +29,25 @@ pub enum Trust {
     FixedAndObserved,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    Full,
+    /// Enough to try a hypothesis.
+    OneAttempt,
+}
+
+#[derive(Default)]
 pub struct Start {
     pub state: State,
     /// Stations that fit their observations equally well somewhere else.
     pub ambiguous: Vec<usize>,
     /// Whether the mirror image of the whole would have done as well.
     pub is_mirror_free: bool,
+    /// Whether it rests on guesses, and contradicts some observations.
+    pub is_doubtful: bool,
 }
 
-pub fn compute(model: &Model, trust: Trust, progress: &Progress) -> Result<Start, Cancelled> {
+pub fn compute(model: &Model, trust: Trust, effort: Effort, progress: &Progress) -> Result<Start, Cancelled> {
     let (observed, observed_heights) = observed_coordinates(model);
     let given: Vec<Option<Point>> =
         model.nodes.iter().zip(&observed).map(|(node, observed)| node.place.or(*observed)).collect();
@@ -47,7 +58,7 @@ pub fn compute(model: &Model, trust: Trust, progress: &Progress) -> Result<Start
         _ => given[station],
     };
     let mut places: Vec<Option<Point>> = (0..model.nodes.len()).map(trusted).collect();
-    let mut start = Start { state: State::default(), ambiguous: Vec::new(), is_mirror_free: false };
+    let mut start = Start::default();
 
     let wanted: Vec<usize> =
         (0..places.len()).filter(|&at| model.nodes[at].is_horizontal() && places[at].is_none()).collect();
@@ -59,7 +70,8 @@ pub fn compute(model: &Model, trust: Trust, progress: &Progress) -> Result<Start
         let sights = sights::Sights::new(model, &flattening, &given);
         let mut flat = flattened(&flattening, &places);
         if !wanted.is_empty() {
-            let found = search::place(&sights, &flat, &flattened(&flattening, &given), &wanted, progress)?;
+            let found = search::place(&sights, &flat, &flattened(&flattening, &given), &wanted, effort, progress)?;
+            start.is_doubtful = found.is_doubtful;
             (flat, start.ambiguous, start.is_mirror_free) = (found.places, found.ambiguous, found.is_mirror_free);
         }
         heights::fill(&sights, model, &wanted, &mut flat, &mut heights, &mut start.ambiguous);

@@ -3,9 +3,10 @@
 
 use std::f64::consts::TAU;
 
+use super::Effort;
 use super::agreement::is_as_good;
+use super::chooser::Chooser;
 use super::frame::Frame;
-use super::loci::Vote;
 use super::pieces::{ARBITRARY_LENGTH, Piece, Seed, seeds};
 use super::sights::Sights;
 use crate::feedback::{Cancelled, Progress};
@@ -19,6 +20,7 @@ pub struct Found {
     pub places: Vec<Option<Point>>,
     pub ambiguous: Vec<usize>,
     pub is_mirror_free: bool,
+    pub is_doubtful: bool,
 }
 
 /// `hints` are doubtful places, which only settle choices.
@@ -27,6 +29,7 @@ pub fn place(
     given: &[Option<Point>],
     hints: &[Option<Point>],
     wanted: &[usize],
+    effort: Effort,
     progress: &Progress,
 ) -> Result<Found, Cancelled> {
     let hints = usable_hints(sights, hints);
@@ -34,12 +37,12 @@ pub fn place(
         Attempt::new(sights, given, &hints, wanted, number, progress).run(pieces_first)
     };
     let mut outcomes = vec![run(0, false)?];
-    if outcomes[0].conflicts > 0 {
+    if outcomes[0].conflicts > 0 && effort == Effort::Full {
         // The only backsight may be the blunder, and have turned all that grew from it.
         outcomes.push(run(0, true)?);
     }
     let is_settled_by_hints = outcomes[0].conflicts == 0 && wanted.iter().all(|&station| hints[station].is_some());
-    if outcomes[0].has_guessed && !is_settled_by_hints {
+    if outcomes[0].has_guessed && !is_settled_by_hints && effort == Effort::Full {
         for number in 1..(4000 / wanted.len()).clamp(2, 32) {
             outcomes.push(run(number as u64, false)?);
         }
@@ -61,7 +64,8 @@ pub fn place(
     }
     ambiguous.sort_unstable();
     ambiguous.dedup();
-    Ok(Found { places: best.frame.places, ambiguous, is_mirror_free: best.is_mirror_free })
+    let is_doubtful = best.has_guessed && best.conflicts > 0;
+    Ok(Found { places: best.frame.places, ambiguous, is_mirror_free: best.is_mirror_free, is_doubtful })
 }
 
 /// A hint on top of a neighbour's is a placeholder, such as 0, 0.
@@ -78,56 +82,6 @@ struct Outcome<'a> {
     /// The stations that were put at one of two places.
     chosen: Vec<usize>,
     is_mirror_free: bool,
-}
-
-/// Makes the choices that the observations leave open: the first attempt the likely ones, later ones others.
-struct Chooser {
-    attempt: u64,
-    random: fastrand::Rng,
-    guesses: usize,
-    chosen: Vec<usize>,
-}
-
-impl Chooser {
-    fn takes_likely(&mut self) -> bool {
-        self.guesses += 1;
-        match self.attempt {
-            0 => true,
-            1 => self.guesses > 1,
-            _ => self.random.bool(),
-        }
-    }
-
-    /// Places one of the undecided stations. `hints` are in the frame's axes.
-    fn decide(&mut self, frame: &mut Frame, hints: Option<&[Option<Point>]>) -> Option<usize> {
-        // The oldest first, which keeps the frame compact.
-        frame.undecided.reverse();
-        let mut found = None;
-        while let (None, Some(station)) = (found, frame.undecided.pop()) {
-            if let Some(Vote { place, rival: Some(rival), .. }) =
-                frame.places[station].is_none().then(|| frame.loci(station).vote()).flatten()
-            {
-                found = Some((station, [place, rival]));
-            }
-        }
-        frame.undecided.reverse();
-        let (station, mut places) = found?;
-        let stars = &frame.sights.stars;
-        // Without a hint, a network is more likely to spread out than to fold over itself.
-        let unlikeliness = |place: &Point| match hints.and_then(|hints| hints[station]) {
-            Some(hint) => (hint - place).norm(),
-            None => {
-                let around = stars[station].neighbours().flat_map(|neighbour| stars[neighbour].neighbours());
-                -around.filter_map(|other| frame.places[other]).map(|other| (other - place).norm()).sum::<f64>()
-            }
-        };
-        places.sort_by(|a, b| unlikeliness(a).total_cmp(&unlikeliness(b)));
-        // The third station of a piece only chooses its hand, which the fit settles later.
-        let is_free_choice = hints.is_none() && frame.order.len() == 2;
-        frame.place(station, places[usize::from(!is_free_choice && !self.takes_likely())]);
-        self.chosen.extend((!is_free_choice).then_some(station));
-        Some(station)
-    }
 }
 
 /// Lines to build pieces from, and the latest piece that each station was in.
@@ -171,12 +125,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
             scratch: Frame::empty(sights),
             hints,
             unplaced: wanted.to_vec(),
-            chooser: Chooser {
-                attempt: number,
-                random: fastrand::Rng::with_seed(number),
-                guesses: 0,
-                chosen: Vec::new(),
-            },
+            chooser: Chooser::new(number),
             seeds: None,
             pieces_built: 0,
             waiting: Vec::new(),
@@ -211,7 +160,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
             self.frame.relax(first, 1.0);
         }
         let (cost, conflicts) = self.frame.misfit();
-        let (has_guessed, chosen) = (self.chooser.guesses > 0, self.chooser.chosen);
+        let (has_guessed, chosen) = (self.chooser.guesses > 0, self.chooser.guessed);
         Ok(Outcome { frame: self.frame, cost, conflicts, has_guessed, chosen, is_mirror_free: self.is_mirror_free })
     }
 

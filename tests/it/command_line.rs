@@ -1,0 +1,175 @@
+//! The binary, as scripts use it.
+
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::support::*;
+
+struct Run {
+    status: i32,
+    out: String,
+    error: String,
+}
+
+impl Run {
+    fn json(&self) -> Value {
+        serde_json::from_str(&self.out).unwrap()
+    }
+}
+
+/// A folder with Hanover's three files.
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        for name in ["hanover.helio", "hanover-stations.csv", "hanover-observations.csv"] {
+            folder.write(name, &text(&format!("projects/{name}")));
+        }
+        folder
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    fn read(&self, name: &str) -> Option<String> {
+        std::fs::read_to_string(self.0.path().join(name)).ok()
+    }
+
+    fn run(&self, arguments: &str) -> Run {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_heliotrop"));
+        command.args(arguments.split(' ')).current_dir(&self.0).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        let output = command.output().unwrap();
+        let [out, error] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Run { status: output.status.code().unwrap(), out, error }
+    }
+}
+
+#[test]
+fn json_has_the_promised_keys_and_units() {
+    let run = Folder::new().run("adjust hanover.helio --json");
+    let result = run.json();
+    assert_eq!(
+        (run.status, &result["converged"], &result["degrees_of_freedom"], &result["datum_defect"]),
+        (0, &true.into(), &55.into(), &0.into())
+    );
+    let number =
+        |pointer: &str| result.pointer(pointer).and_then(Value::as_f64).unwrap_or_else(|| panic!("no {pointer}"));
+    // From `tests/data/hanover-network`: Hohehagen, and the first direction.
+    let expected = [
+        ("/sum_of_squares", 31.3637),
+        ("/variance_factor", 31.3637 / 55.0),
+        ("/stations/2/east", -12_447.748_9),
+        ("/stations/2/north", -6_059.882_5),
+        ("/stations/2/latitude", 51.475_343),
+        ("/stations/2/longitude", 9.763_849),
+        ("/stations/2/sigma_east", 0.2682),
+        ("/stations/2/sigma_north", 0.1361),
+        ("/observations/0/residual", -0.2253),
+        ("/observations/0/redundancy", 0.1916),
+        ("/observations/0/w", -0.2253 / 0.1916_f64.sqrt()),
+    ];
+    expected.into_iter().for_each(|(pointer, value)| assert_close(number(pointer), value, 0.0003));
+    assert_close(
+        number("/stations/2/ellipse/major").hypot(number("/stations/2/ellipse/minor")),
+        0.2682_f64.hypot(0.1361),
+        0.0002,
+    );
+    assert_eq!(result["observations"].as_array().unwrap().len(), 152);
+    assert!(result["stations"][2].get("height").is_none());
+}
+
+#[test]
+fn tables_convert_to_a_project_and_exported_stations_import_again() {
+    let folder = Folder::new();
+    assert_eq!(
+        folder.run("convert hanover-observations.csv hanover-stations.csv --crs hanover -o new.helio").status,
+        0
+    );
+    let run = folder.run("adjust new.helio -o out.csv -o out.json");
+    assert!(run.out.contains("0.75515") && run.error.is_empty(), "{}", run.error);
+    assert_close(records(&folder.read("out.csv").unwrap())[2].number("east"), -12_447.748_9, 0.001);
+    assert!(folder.read("out.json").unwrap().contains("\"converged\": true"));
+    let again = folder.run("adjust out.csv hanover-observations.csv --crs hanover");
+    assert!(again.out.contains("0.75515") && again.error.is_empty(), "{}", again.error);
+}
+
+#[test]
+fn a_name_stays_text_in_a_spreadsheet_and_comes_back_as_typed() {
+    let folder = Folder::new();
+    folder.write("odd.csv", "name,east,north\n=1+1,0,0\n\"a,b\",1,1\n-5,2,2");
+    folder.run("convert odd.csv -o out.csv");
+    assert_eq!(
+        records(&folder.read("out.csv").unwrap()).iter().map(|row| row.text("name")).collect::<Vec<_>>(),
+        ["'=1+1", "a,b", "-5"]
+    );
+    assert!(project(&[&folder.read("out.csv").unwrap()]).station_named("=1+1").is_some());
+}
+
+#[test]
+fn an_unsolvable_network_gets_status_3_and_no_numbers() {
+    let folder = Folder::new();
+    folder.write("loose.csv", "kind,from,to,value\ndistance,Jever,Buoy,900");
+    let run = folder.run("adjust hanover.helio loose.csv --json -o out.csv");
+    let result = run.json();
+    assert_eq!((run.status, &result["converged"]), (3, &false.into()));
+    assert_eq!(
+        (&result["diagnostics"][0]["severity"], &result["diagnostics"][0]["stations"]),
+        (&"error".into(), &vec!["Buoy"].into())
+    );
+    assert!(result.get("stations").is_none() && folder.read("out.csv").is_none());
+    assert!(run.error.starts_with("error: Buoy is tied only"));
+}
+
+#[test]
+fn faults_of_files_get_status_1_and_wrong_usage_2() {
+    let folder = Folder::new();
+    folder.write("bad.csv", "kind,from,to,value\ndirection,A,B,64 71 17.8");
+    let cases = [
+        ("adjust bad.csv", 1, "bad.csv, line 2: \"64 71 17.8\" has 71 minutes."),
+        ("adjust absent.csv", 1, "absent.csv: It cannot be read"),
+        ("adjust hanover.helio -o absent/out.csv", 1, "It cannot be written"),
+        ("adjust", 2, "required"),
+        ("adjust hanover.helio --crs EPSG:1", 2, "not in the list"),
+        ("adjust hanover.helio -o out.xyz", 2, "is not known"),
+        ("adjust hanover.helio --significance 7", 2, "significance"),
+        ("adjust hanover.helio hanover-stations.csv -o hanover-stations.csv", 2, "would be overwritten"),
+        ("adjust hanover-stations.csv hanover-observations.csv", 3, "no CRS"),
+    ];
+    for (arguments, status, words) in cases {
+        let run = folder.run(arguments);
+        assert!(
+            run.status == status && run.error.contains(words) && run.out.is_empty(),
+            "{arguments}: {} {}",
+            run.status,
+            run.error
+        );
+    }
+}
+
+#[test]
+fn the_flags_reach_the_engine() {
+    let folder = Folder::new();
+    folder.write(
+        "spoilt.csv",
+        &text("projects/hanover-observations.csv")
+            .replace("direction,Wilsede,Hamburg", "direction,Wilsede,Litberg,0 00 00,1,\ndirection,Wilsede,Hamburg"),
+    );
+    let with = |flags: &str| {
+        folder.run(&format!("adjust hanover-stations.csv spoilt.csv --crs hanover --json {flags}")).json()
+    };
+    assert_close(with("--snoop")["sum_of_squares"].as_f64().unwrap(), 31.3637, 0.0001);
+    assert_close(with("--robust")["sum_of_squares"].as_f64().unwrap(), 31.3637, 0.5);
+    assert_eq!(with("--snoop --free")["datum_defect"], 2);
+    assert_close(with("--snoop --variance-components")["variance_factor"].as_f64().unwrap(), 1.0, 0.001);
+    assert!(with("--design").get("variance_factor").is_none());
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn with_no_display_it_says_so_and_prints_the_summary() {
+    let run = Folder::new().run("hanover.helio");
+    assert!(run.status == 0 && run.error.contains("No window can be opened") && run.out.contains("0.75515"));
+}

@@ -1,0 +1,318 @@
+//! Each kind of failure: the stations that are named, and the words.
+
+use heliotrop::unstable::*;
+use heliotrop::{Diagnostic, Severity};
+
+use crate::support::*;
+use crate::synthetic::*;
+
+/// A firm triangle, to which each test adds its fault.
+const POINTS: &str = "A! 0 0; B! 1000 0; C 450 800";
+const FIRM: &str = "A>B,C B>A,C C>A,B A-C B-C";
+
+#[track_caller]
+fn assert_says(diagnostic: &Diagnostic, stations: &[&str], words: &[&str]) {
+    let message = diagnostic.to_string();
+    assert_eq!(diagnostic.stations().collect::<Vec<_>>(), stations, "{message}");
+    assert!(words.iter().all(|word| message.contains(word)), "{message}");
+}
+
+#[track_caller]
+fn assert_error(project: &Project, stations: &[&str], words: &[&str]) {
+    let errors = errors(project);
+    assert_eq!(errors.len(), 1, "{errors:#?}");
+    assert_says(&errors[0], stations, words);
+}
+
+/// With and without starting coordinates for the faulty stations, fixed and free.
+#[track_caller]
+fn assert_loose(points: &str, observed: &str, stations: &[&str], words: &[&str]) {
+    let given = sketch(&format!("{POINTS}; {points}"), &format!("{FIRM} {observed}"));
+    let missing = with_stations(&given, |station| {
+        station.position = station.position.filter(|_| !stations.contains(&&*station.name))
+    });
+    for project in [given, missing] {
+        assert_error(&project, stations, words);
+        assert_error(&with_settings(&project, |settings| settings.free = true), stations, words);
+    }
+}
+
+#[track_caller]
+fn assert_warns(project: &Project, stations: &[&str], words: &[&str]) {
+    let all = diagnostics(project);
+    let warning =
+        all.iter().find(|found| found.severity() == Severity::Warning && found.to_string().contains(words[0]));
+    assert_says(warning.unwrap_or_else(|| panic!("{all:#?}")), stations, words);
+}
+
+#[test]
+fn a_station_on_one_ray() {
+    assert_loose(
+        "P 1900 900",
+        "B>A,P",
+        &["P"],
+        &["P is seen only from B", "slide along that line", "Add a distance, or a direction from"],
+    );
+}
+
+#[test]
+fn a_station_on_one_distance() {
+    assert_loose("P 1900 900", "B-P", &["P"], &["only by its distance from B", "swing round", "Add a direction"]);
+}
+
+#[test]
+fn a_station_with_one_angle() {
+    assert_loose("P 500 -700", "P>A,B", &["P"], &["only the angle between A and B", "along the circle"]);
+}
+
+#[test]
+fn a_station_in_line_with_its_two_distances() {
+    assert_error(
+        &sketch(&format!("{POINTS}; P 400 0"), &format!("{FIRM} A-P B-P")),
+        &["P"],
+        &["in line with A and B", "a distance from C"],
+    );
+}
+
+#[test]
+fn a_hinge() {
+    assert_loose(
+        "P 300 1500; Q 900 1400",
+        "C-P C-Q P-Q P>C,Q",
+        &["P", "Q"],
+        &["hang on C", "hinge", "turn about it", "Add a distance from"],
+    );
+    assert_loose("P 300 1500; Q 900 1400", "C>A,P,Q P>C,Q Q>C,P", &["P", "Q"], &["hang on C", "grow or shrink"]);
+}
+
+#[test]
+fn an_island() {
+    let project =
+        sketch(&format!("{POINTS}; P 3000 0; Q 3500 100; R? 3200 500"), &format!("{FIRM} P>Q,R Q>P,R P-Q P-R"));
+    assert_error(&project, &["P", "Q", "R"], &["P, Q and R form an island", "Observe"]);
+    assert_warns(
+        &with_settings(&project, |settings| settings.free = true),
+        &["P", "Q", "R"],
+        &["free datum of its own"],
+    );
+    let levels = "kind,from,to,value\nheight_difference,A,B,1\nheight_difference,P,Q,2";
+    assert_error(
+        &crate::support::project(&["name,height,fixed\nA,5,yes", levels]),
+        &["P", "Q"],
+        &["island", "up and down"],
+    );
+}
+
+#[test]
+fn two_faults_are_both_named() {
+    let errors = errors(&sketch(&format!("{POINTS}; P 3000 0; Q 3500 100; R 1900 900"), &format!("{FIRM} P-Q B>A,R")));
+    assert_eq!(
+        errors.iter().map(|error| error.stations().collect()).collect::<Vec<Vec<_>>>(),
+        [vec!["P", "Q"], vec!["R"]]
+    );
+}
+
+#[test]
+fn a_resection_on_the_danger_circle() {
+    for mark in ["", "?"] {
+        let project = sketch(&format!("A! -600 800; B! 0 1000; C! 800 600; P{mark} 280 -960"), "P>A,B,C");
+        let noisy = with_observations(&project, |row, observation| spoil(observation, [3e-6, -4e-6, 2e-6][row]));
+        for project in [project, noisy] {
+            assert_error(&project, &["P"], &["danger circle through A, B and C", "off the circle"]);
+        }
+    }
+    assert_warns(
+        &sketch("A! -600 800; B! 0 1000; C! 800 600; P? 280 -975", "P>A,B,C"),
+        &["P"],
+        &["close to the danger circle"],
+    );
+}
+
+#[test]
+fn missing_position_rotation_or_scale() {
+    let angles = "A>B,C B>A,C C>A,B";
+    let cases = [
+        ("A 0 0", "A-B A^B", &["A", "B", "C"][..], "Nothing fixes the position of", "fix a station"),
+        ("A! 0 0", "A-B", &["B", "C"], "Nothing fixes the rotation of", "turn about A"),
+        ("A! 0 0", "A^B", &["B", "C"], "Nothing fixes the scale of", "add a distance"),
+        ("A 0 0", "", &["A", "B", "C"], "the position, rotation and scale of", "--free"),
+    ];
+    for (first, more, stations, fault, cure) in cases {
+        assert_error(
+            &sketch(&format!("{first}; B 1000 0; C 450 800"), &format!("{angles} {more}")),
+            stations,
+            &[fault, cure],
+        );
+    }
+}
+
+#[test]
+fn missing_scale_on_the_ellipsoid_where_the_excess_almost_gives_one() {
+    let project = with_observations(&example("hanover"), |_, observation| {
+        observation.enabled = observation.kind != Kind::Distance
+    });
+    assert!(errors(&project)[0].to_string().contains("Nothing fixes the scale"));
+}
+
+#[test]
+fn jever_seen_only_from_varel() {
+    let hanover = example("hanover");
+    let [jever, varel] = ["Jever", "Varel"].map(|name| hanover.station_named(name).unwrap());
+    let project = with_observations(&hanover, |_, row| {
+        row.enabled = row.from == varel || row.stations().all(|station| station != jever)
+    });
+    assert_error(
+        &project,
+        &["Jever"],
+        &[
+            "Jever is seen only from Varel, so it can slide along that line. Add a distance, or a direction from Langwarden.",
+        ],
+    );
+}
+
+#[test]
+fn one_loose_station_among_many() {
+    let mut project = Plan { side: 30, ..Plan::default() }.build().project;
+    let (from, far) = (project.station_named("P400").unwrap(), project.station_or_new("Far").unwrap());
+    project
+        .add_observation(Observation::new(Kind::Distance, from, Some(far), Some(Measure::Length(40_000.0))))
+        .unwrap();
+    assert_error(&project, &["Far"], &["distance from P400"]);
+    assert_error(&with_settings(&project, |settings| settings.free = true), &["Far"], &["distance from P400"]);
+}
+
+#[test]
+fn coincident_stations() {
+    assert_error(
+        &sketch(&format!("{POINTS}; P! 1000 0"), &format!("{FIRM} B-P")),
+        &["B", "P"],
+        &["B and P coincide", "merge"],
+    );
+}
+
+#[test]
+fn two_distances_leave_the_side_open() {
+    assert_error(
+        &sketch(&format!("{POINTS}; P? 500 -600"), &format!("{FIRM} A-P B-P")),
+        &["P"],
+        &["more than one place", "rough coordinates"],
+    );
+}
+
+#[test]
+fn a_held_observation_between_fixed_stations() {
+    let project =
+        with_observations(&sketch(POINTS, &format!("A-B {FIRM}")), |row, observation| observation.held = row == 0);
+    assert_error(&project, &["A", "B"], &["held distance A → B is already settled"]);
+}
+
+#[test]
+fn an_instrument_error_that_nothing_checks() {
+    let mut project = sketch("A! 0 0; P 0 200", "A^P A-P");
+    project
+        .add_instrument(Instrument {
+            unknowns: InstrumentUnknowns { offset: true, ..Default::default() },
+            ..Instrument::default()
+        })
+        .unwrap();
+    assert!(
+        errors(&project)
+            .iter()
+            .any(|error| error.to_string().contains("The offset of the instrument default cannot be told apart"))
+    );
+}
+
+fn swapped(project: &Project, which: impl Fn(&str) -> bool) -> Project {
+    with_stations(project, |station| {
+        if let (Some(Position::Grid { east, north }), true) = (&mut station.position, which(&station.name)) {
+            std::mem::swap(east, north);
+        }
+    })
+}
+
+#[test]
+fn swapped_east_and_north() {
+    for approximations in [true, false] {
+        let project = Plan { side: 4, approximations, ..Plan::default() }.build().project;
+        let given: Vec<&str> = project
+            .stations()
+            .rows()
+            .filter(|station| station.position.is_some())
+            .map(|station| &*station.name)
+            .collect();
+        assert_warns(&swapped(&project, |_| true), &given, &["East and north of all stations look swapped"]);
+        assert_warns(&swapped(&project, |name| name == "P12"), &["P12"], &["East and north of P12 look swapped"]);
+    }
+    assert_warns(
+        &swapped(&Plan::default().build().project, |name| name == "P7"),
+        &["P7"],
+        &["East and north of P7 look swapped"],
+    );
+}
+
+#[test]
+fn gon_read_as_degrees() {
+    for approximations in [true, false] {
+        let project =
+            with_observations(&Plan { approximations, ..Plan::default() }.build().project, |_, observation| {
+                if let Some(Measure::Angle(angle)) = &mut observation.value {
+                    *angle = Angle::from_degrees(angle.gon());
+                }
+            });
+        assert_warns(&project, &[], &["gon were read as degrees", "--angle-unit gon"]);
+    }
+}
+
+/// `from`'s observations of `old` name `new` instead.
+fn renamed(project: &Project, from: &[&str], old: &str, new: &str) -> Project {
+    let mut project = project.clone();
+    let (old, new) = (project.station_named(old), project.station_or_new(new).ok());
+    with_observations(&project, |_, row| {
+        if row.to == old && from.contains(&project.name_of(row.from)) {
+            row.to = new;
+        }
+    })
+}
+
+#[test]
+fn one_name_for_two_points() {
+    for approximations in [true, false] {
+        let project =
+            renamed(&Plan { approximations, ..Plan::default() }.build().project, &["P16", "P18"], "P17", "P6");
+        assert_warns(&project, &["P6"], &["The name P6 seems to be used for two points", "where P17 lies"]);
+    }
+}
+
+#[test]
+fn two_names_for_one_point() {
+    let project = renamed(&Plan::default().build().project, &["P11", "P13"], "P12", "Nail");
+    assert_warns(&project, &["P12", "Nail"], &["may be two names for one point", "merge"]);
+    let misspelt = renamed(&example("hanover"), &["Varel"], "Langwarden", "Langwraden");
+    assert_error(&misspelt, &["Langwraden"], &["seen only from Varel"]);
+    assert_warns(&misspelt, &["Langwarden", "Langwraden"], &["may be two names for one point"]);
+}
+
+#[test]
+fn a_failed_iteration_blames_the_blunder() {
+    let project = with_observations(&Plan::default().build().project, |row, observation| {
+        spoil(observation, if row == 60 { 1.0 } else { 0.0 })
+    });
+    let culprit = project.observations().get(ObservationId::from_slot(60)).unwrap();
+    let stations: Vec<&str> =
+        std::collections::BTreeSet::from_iter(culprit.stations()).into_iter().map(|id| project.name_of(id)).collect();
+    let hurried = with_settings(&project, |settings| settings.max_iterations = 2);
+    assert_error(
+        &hurried,
+        &stations,
+        &["did not converge in 2 iterations", &format!("{} by 57.", project.describe(culprit))],
+    );
+}
+
+#[test]
+fn converging_on_the_last_allowed_iteration_is_success() {
+    let project = Plan { approximations: false, noise: [100.0; 2], ..Plan::default() }.build().project;
+    let needed = solve(&project).iterations;
+    assert!(needed > 1);
+    assert_eq!(solve(&with_settings(&project, |settings| settings.max_iterations = needed)).iterations, needed);
+    assert!(outcome(&with_settings(&project, |settings| settings.max_iterations = needed - 1)).is_err());
+}

@@ -1,0 +1,55 @@
+//! A folder uses only the folders above it in the table of `docs/architecture.md`.
+
+use std::path::{Path, PathBuf};
+
+use crate::support::path;
+
+/// Folders in one row do not use each other.
+const LAYERS: [&[&str]; 10] = [
+    &["units"],
+    &["feedback"],
+    &["lsq"],
+    &["geodesy"],
+    &["project"],
+    &["network"],
+    &["scene"],
+    &["import", "export"],
+    &["job"],
+    &["cli", "app"],
+];
+
+fn files(folder: &Path) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    entries.flat_map(|entry| if entry.is_dir() { files(&entry) } else { vec![entry] }).collect()
+}
+
+/// The first name of each path that starts with `crate::`, also in `use crate::{a, b::c}`.
+fn folders_named(source: &str) -> Vec<&str> {
+    let paths = source.split("crate::").skip(1).flat_map(|rest| match rest.strip_prefix('{') {
+        Some(list) => list.split(';').next().unwrap().split(',').collect(),
+        None => vec![rest],
+    });
+    paths.filter_map(|path| path.trim_start().split(|letter: char| !letter.is_alphanumeric()).next()).collect()
+}
+
+#[test]
+fn each_folder_uses_only_those_above_it_and_only_app_names_egui() {
+    let rank = |name: &str| LAYERS.iter().position(|layer| layer.contains(&name));
+    for folder in
+        std::fs::read_dir(path("src")).unwrap().map(|entry| entry.unwrap().path()).filter(|entry| entry.is_dir())
+    {
+        let own = folder.file_name().unwrap().to_str().unwrap();
+        assert!(rank(own).is_some(), "{own} is not in the table");
+        for file in files(&folder) {
+            let source = std::fs::read_to_string(&file).unwrap();
+            for used in folders_named(&source) {
+                assert!(
+                    used == own || rank(used).is_some_and(|used| Some(used) < rank(own)),
+                    "{} uses {used}",
+                    file.display()
+                );
+            }
+            assert!(own == "app" || !source.contains("egui"), "{} names egui", file.display());
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! All integration tests, in one binary so that egui is linked once.
+
+#![allow(clippy::unwrap_used, clippy::expect_used)]
+
+mod blunders;
+mod books;
+mod command_line;
+mod diagnosis;
+mod gama;
+mod hanover;
+mod layers;
+mod project_file;
+mod properties;
+mod spatial;
+mod starts;
+mod support;
+mod synthetic;
+mod tables;

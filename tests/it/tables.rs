@@ -1,0 +1,130 @@
+//! CSV as people save it, and as they get it wrong.
+
+use heliotrop::AngleUnit;
+use heliotrop::unstable::*;
+
+use crate::support::*;
+
+const STATIONS: &str = "name,east,north,fixed\nGöttingen,1000.5,2000.25,yes\n007,1500,2600,no\n";
+const OBSERVATIONS: &str =
+    "kind,from,to,value,sigma\nazimuth,Göttingen,007,45 00 00,3.24\ndistance,Göttingen,007,781.25,0.002\n";
+
+fn read(files: &[impl AsRef<[u8]>]) -> Project {
+    try_import(files, &Options::default()).unwrap().project
+}
+
+fn refusal(files: &[&str]) -> String {
+    try_import(files, &Options::default()).unwrap_err().errors.iter().map(|error| format!("{error}\n")).collect()
+}
+
+#[test]
+fn every_way_of_saving_gives_the_clean_result() {
+    let clean = read(&[STATIONS, OBSERVATIONS]);
+    assert!(clean.station_named("007").is_some());
+    let ways: [fn(&str) -> Vec<u8>; 9] = [
+        |text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
+        |text| text.replace('\n', "\r").into(),
+        |text| text.replace(',', ";").replace('.', ",").into(),
+        |text| text.replace(',', "\t").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        |text| text.chars().map(|letter| letter as u8).collect(),
+        |text| format!("Survey of May, page 1\n\n{}", text.replace('\n', "\n,,,\n\n")).into(),
+        |text| text.lines().map(|line| format!("\"{}\"\n", line.replace(',', "\", \""))).collect::<String>().into(),
+        |text| {
+            text.replace("name,east,north", "Point,Easting (m),NORTHING")
+                .replace("kind,from,to,value,sigma", "Type,Station,Target,Observed,StdDev")
+                .into()
+        },
+    ];
+    for (index, way) in ways.into_iter().enumerate() {
+        assert_eq!(read(&[way(STATIONS), way(OBSERVATIONS)]), clean, "way {index}");
+    }
+}
+
+#[test]
+fn units_in_headers_and_cells() {
+    let clean = read(&[STATIONS, OBSERVATIONS]);
+    let in_header =
+        "kind,from,to,value (gon),sigma [mgon/mm]\nazimuth,Göttingen,007,50,1\ndistance,Göttingen,007,781.25,2";
+    let in_cells = "kind,from,to,value,sigma\nazimuth,Göttingen,007,45°,1 mgon\ndistance,Göttingen,007,781.25 m,2mm";
+    assert_eq!(read(&[STATIONS, in_header]), clean);
+    assert_eq!(read(&[STATIONS, in_cells]), clean);
+}
+
+#[test]
+fn grid_coordinates_are_in_the_unit_of_the_crs() {
+    let project = project_on(Some("EPSG:2263"), &["name,east,north\nA,984250,200000"]);
+    let Some(Position::Grid { east, .. }) = project.stations().rows().next().unwrap().position else { panic!() };
+    assert_close(east, 300_000.0, 1e-6);
+}
+
+#[test]
+fn a_bad_row_is_reported_with_file_line_and_cause() {
+    let cases = [
+        ("direction,A,B,64 71 17.8,1", "\"64 71 17.8\" has 71 minutes."),
+        ("distance,A,B,12.5,0", "A sigma of 0 is not possible"),
+        ("distance,A,B,-3,0.1", "must be more than 0"),
+        ("distance,A,B,NaN,0.1", "\"NaN\" is not a number"),
+        ("distance,A,A,5,0.1", "from a station to itself"),
+        ("distance,A,,5,0.1", "has no target"),
+        ("distance,A,B,,0.1", "The value is missing"),
+        ("distance,A,B,12,5,0.1", "more cells than"),
+        ("distance,A,B,\"1,234\",0.1", "thousands mark"),
+        ("distance,A,B,5,2 gon", "is not a length"),
+        ("angle,A,B,5 00 00,1", "no backsight"),
+        ("leveled,A,B,5,1", "not a kind of observation"),
+        ("distance,\"A,B,5,1\ndistance,A,C,5,1", "not closed"),
+    ];
+    for (row, cause) in cases {
+        let message = refusal(&[STATIONS, &format!("{OBSERVATIONS}\n{row}\n")]);
+        assert!(message.starts_with("2.csv, line 5: ") && message.contains(cause), "{message}");
+    }
+    for (table, cause) in [
+        ("name,x,y\nA,1,2", "Rename the columns"),
+        ("name,east,north\nA,1,", "only one of"),
+        ("name,east,north,fixed\nA,,,yes", "has no position"),
+        ("name,east,north\nA,1,2\nA,1,3", "given twice"),
+        ("1,2,3", "No header"),
+        (" \n", "empty"),
+        ("name,east,north\n", "no row"),
+    ] {
+        assert!(refusal(&[table]).contains(cause), "{table}");
+    }
+}
+
+#[test]
+fn a_bare_angle_is_never_guessed_in_silence() {
+    let table = |value| format!("kind,from,to,value\nazimuth,A,B,{value}");
+    for doubtful in ["12.3045", "385.7777"] {
+        assert!(refusal(&[&table(doubtful)]).contains("--angle-unit"));
+    }
+    assert!(
+        try_import(&[table("12.7777")], &Options::default()).unwrap().diagnostics[0]
+            .to_string()
+            .contains("taken as decimal degrees")
+    );
+    for (unit, expected) in [(AngleUnit::Degrees, 44_296.2), (AngleUnit::Gon, 39_866.58), (AngleUnit::Packed, 45_045.0)]
+    {
+        let imported =
+            try_import(&[table("12.3045")], &Options { angle_unit: Some(unit), ..Options::default() }).unwrap();
+        assert_eq!(
+            imported.project.observations().rows().next().unwrap().value,
+            Some(Measure::Angle(Angle::from_arc_seconds(expected)))
+        );
+    }
+}
+
+#[test]
+fn an_unknown_column_and_a_continued_set_are_warned_of() {
+    let directions = "kind,from,to,value,weight\ndirection,A,B,0 00 00,4";
+    let notes = try_import(&[directions, directions], &Options::default()).unwrap().diagnostics;
+    assert!(notes[0].to_string().contains("\"weight\" is not known"));
+    assert!(notes[2].to_string().contains("join a set that was read earlier"));
+}
+
+#[test]
+fn an_instrument_weights_levelling_by_the_root_of_its_length() {
+    let levels = "kind,from,to,value,instrument,length (km)\nheight_difference,A,B,1,Level,4";
+    let project = read(&[levels, "instrument,levelling_sigma (mm)\nOther,9\nLevel,0.7", "name,height,fixed\nA,0,h"]);
+    assert_close(station(&project, &solve(&project), "B").sigmas[2].unwrap(), 0.0014, 1e-12);
+}
