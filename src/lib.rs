@@ -12,6 +12,8 @@
 // Parts of the lower layers serve only the window.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "gui")]
+mod app;
 mod cli;
 mod export;
 mod facade;
@@ -22,6 +24,7 @@ mod job;
 mod lsq;
 mod network;
 mod project;
+mod scene;
 mod units;
 
 pub use facade::{AdjustedStation, Adjustment, Error, ImportOptions, Project};
@@ -31,14 +34,21 @@ pub use units::AngleUnit;
 /// The way in for the binary, the tests and the benchmarks. Anything here may change in any release.
 #[doc(hidden)]
 pub mod unstable {
+    #[cfg(feature = "gui")]
+    pub use crate::app::{App, Command, Surroundings};
     pub use crate::feedback::Progress;
     pub use crate::geodesy::Crs;
     pub use crate::import::{Imported, Options, Refused, Source, import};
     pub use crate::network::{Ellipse, ObservationResult, Outcome, Solution, StationResult, Unsolved, Usage, adjust};
     pub use crate::project::*;
+    pub use crate::scene::{Exaggeration, Layers, Palette, Request, Scene, Shape, Viewport, draw};
     pub use crate::units::{Angle, AngleFormat, Bearing, LengthUnit, Measure, parse_angle};
 
     pub fn main() -> std::process::ExitCode {
-        crate::cli::run(|_| Err("this build has no window".into()))
+        #[cfg(feature = "gui")]
+        let open_window = crate::app::open_window;
+        #[cfg(not(feature = "gui"))]
+        let open_window = |_| Err("this build has none".into());
+        crate::cli::run(open_window)
     }
 }

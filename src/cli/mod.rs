@@ -10,21 +10,14 @@ use clap::Parser;
 
 use crate::export::{json, summary};
 use crate::feedback::{Diagnostic, Progress, count};
-use crate::import::{Imported, Options};
+use crate::import::Imported;
+use crate::job::Launch;
 use crate::project::{Project, Settings};
 use crate::{job, network};
 use arguments::{Arguments, Choices, Command};
 
 /// The summary on a terminal lists no more than this.
 const MOST_STATIONS: usize = 200;
-
-/// What the window is to start with.
-pub struct Launch {
-    pub files: Vec<PathBuf>,
-    pub options: Options,
-    /// Applies the flags to the settings of the project that the files make.
-    pub settings: Box<dyn Fn(&Settings) -> Settings + Send + Sync>,
-}
 
 #[derive(Debug, Clone, Copy)]
 enum Status {
@@ -65,7 +58,7 @@ fn workbench(
 ) -> Result<(), Failure> {
     check(choices)?;
     let flags = choices.clone();
-    let settings = Box::new(move |settings: &Settings| flags.applied_to(settings));
+    let settings = std::sync::Arc::new(move |settings: &Settings| flags.applied_to(settings));
     let Err(reason) = open_window(Launch { files: files.clone(), options: choices.import_options(), settings }) else {
         return Ok(());
     };

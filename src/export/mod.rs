@@ -17,15 +17,20 @@ pub enum Format {
 impl Format {
     /// By the file's extension. The error says which are known.
     pub fn of(path: &Path) -> Result<Self, String> {
-        match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
-            Some("helio") => Ok(Self::Project),
-            Some("csv") => Ok(Self::StationsCsv),
-            Some("json") => Ok(Self::Json),
-            Some("txt") => Ok(Self::Summary),
-            _ => Err(format!(
-                "The format of {} is not known. End its name with .csv, .json, .txt or .helio.",
-                path.display()
-            )),
+        let is_it = |format: &Self| {
+            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(format.extension()))
+        };
+        [Self::Project, Self::StationsCsv, Self::Json, Self::Summary].into_iter().find(is_it).ok_or_else(|| {
+            format!("The format of {} is not known. End its name with .csv, .json, .txt or .helio.", path.display())
+        })
+    }
+
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Project => "helio",
+            Self::StationsCsv => "csv",
+            Self::Json => "json",
+            Self::Summary => "txt",
         }
     }
 

@@ -17,6 +17,7 @@ use crate::project::{Estimator, Invalid, Project, Settings};
 use crate::units::AngleUnit;
 use columns::TableKind;
 use sheet::Sheet;
+pub use sheet::cleaned as cleaned_cell;
 
 /// A file's name, for messages, and its content.
 #[derive(Debug, Clone)]
@@ -112,6 +113,11 @@ impl<'a> Content<'a> {
             _ => 2,
         }
     }
+}
+
+/// Whether the first line is the header of a table.
+pub fn starts_with_header(text: &str) -> bool {
+    Sheet::find(text.lines().next().unwrap_or_default(), "").is_ok_and(|sheet| sheet.is_mostly_known())
 }
 
 /// Whether these bytes are a project file.

@@ -52,7 +52,7 @@ fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
 }
 
 /// Without blanks, the quotes that a blank before them kept, or the mark that keeps a name from being a formula.
-fn cleaned(cell: &str) -> &str {
+pub fn cleaned(cell: &str) -> &str {
     let cell = cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}'));
     let unquoted = cell.strip_prefix("=\"").or_else(|| cell.strip_prefix('"')).and_then(|rest| rest.strip_suffix('"'));
     let cell = unquoted.map_or(cell, str::trim);
@@ -122,6 +122,10 @@ impl<'a> Sheet<'a> {
 
     fn position(&self, wanted: Column) -> Option<usize> {
         self.columns.iter().position(|column| column.is_some_and(|(column, _)| column == wanted))
+    }
+
+    pub fn is_mostly_known(&self) -> bool {
+        2 * self.columns.iter().flatten().count() > self.headers.iter().filter(|header| !header.is_empty()).count()
     }
 
     pub fn has(&self, column: Column) -> bool {

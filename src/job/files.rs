@@ -4,7 +4,17 @@ use crate::export::{Format, json, stations_csv, summary};
 use crate::feedback::{Diagnostic, Progress};
 use crate::import::{Imported, Options, Refused, Source, import};
 use crate::network::Solution;
-use crate::project::{Project, write_atomically};
+use crate::project::{Project, Settings, write_atomically};
+
+pub type ChangeSettings = std::sync::Arc<dyn Fn(&Settings) -> Settings + Send + Sync>;
+
+/// What the command line asks the window to start with.
+pub struct Launch {
+    pub files: Vec<PathBuf>,
+    pub options: Options,
+    /// Applies the flags to the settings of the project that the files make.
+    pub settings: ChangeSettings,
+}
 
 pub fn read(path: &Path) -> Result<Source, Diagnostic> {
     let name = path.display().to_string();

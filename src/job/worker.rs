@@ -17,7 +17,7 @@ pub enum Policy {
 
 #[derive(Debug)]
 pub enum Ended<T> {
-    Done(T, Duration),
+    Done(T),
     Cancelled,
     /// With the panic's message.
     Panicked(String),
@@ -57,9 +57,8 @@ impl<T: Send + 'static> Worker<T> {
         let own = Arc::clone(&shared);
         std::thread::spawn(move || {
             while let Some((job, progress)) = next_job(&own) {
-                let started = Instant::now();
                 let ended = match catch_unwind(AssertUnwindSafe(|| job(&progress))) {
-                    Ok(Ok(result)) => Ended::Done(result, started.elapsed()),
+                    Ok(Ok(result)) => Ended::Done(result),
                     Ok(Err(Cancelled)) => Ended::Cancelled,
                     Err(panic) => {
                         let text = panic
@@ -73,6 +72,8 @@ impl<T: Send + 'static> Worker<T> {
                 queue.running = None;
                 queue.ended.push_back(ended);
                 drop(queue);
+                own.changed.notify_all();
+
                 wake();
             }
         });
@@ -90,7 +91,7 @@ impl<T: Send + 'static> Worker<T> {
                 .for_each(|(progress, _)| progress.cancel());
         }
         queue.waiting.push_back(Box::new(job));
-        self.shared.changed.notify_one();
+        self.shared.changed.notify_all();
     }
 
     /// Jobs that wait in order still run: one may be a save.
@@ -100,6 +101,15 @@ impl<T: Send + 'static> Worker<T> {
             queue.waiting.clear();
         }
         queue.running.iter().for_each(|(progress, _)| progress.cancel());
+    }
+
+    /// Waits for every job. Only for a program that is about to end.
+    pub fn finish(&self) {
+        drop(
+            self.shared
+                .changed
+                .wait_while(self.shared.lock(), |queue| queue.running.is_some() || !queue.waiting.is_empty()),
+        );
     }
 
     pub fn take_ended(&self) -> Option<Ended<T>> {
@@ -133,7 +143,7 @@ impl<T> Drop for Worker<T> {
         let mut queue = self.shared.lock();
         queue.is_closed = true;
         queue.running.iter().for_each(|(progress, _)| progress.cancel());
-        self.shared.changed.notify_one();
+        self.shared.changed.notify_all();
     }
 }
 
@@ -156,7 +166,7 @@ mod tests {
         worker.submit(|_| Ok(2));
         worker.submit(|_| Ok(3));
         release.send(()).unwrap();
-        assert!(matches!([next(), next()], [Ended::Done(1, _), Ended::Done(3, _)]));
+        assert!(matches!([next(), next()], [Ended::Done(1), Ended::Done(3)]));
 
         worker.submit(|_| panic!("broken"));
         assert!(matches!(next(), Ended::Panicked(message) if message == "broken"));

@@ -22,7 +22,7 @@ use std::sync::Arc;
 pub use earth::Coordinates;
 pub use precision::{Candidate, Estimate};
 pub use solution::{
-    Check, Ellipse, GlobalTest, GroupResult, LineResult, ObservationResult, Parameter, Solution, StationResult,
+    Difference, Ellipse, GlobalTest, GroupResult, LineResult, ObservationResult, Parameter, Solution, StationResult,
     Unsolved, Usage,
 };
 

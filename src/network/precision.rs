@@ -30,6 +30,7 @@ pub struct Precision {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Estimate {
     pub kind: Kind,
+    pub from: StationId,
     pub value: f64,
     pub sigma: f64,
 }
@@ -72,14 +73,22 @@ impl Precision {
         variance.is_finite().then(|| (equation.computed, variance.max(0.0), spread))
     }
 
-    /// The distance, azimuth, height difference and slope distance between any two stations, where they apply.
-    pub fn measure(&self, from: StationId, to: StationId) -> Vec<Estimate> {
-        let estimate = |kind| {
+    /// The distance, both azimuths, the height difference and the slope distance of any two stations, where they apply.
+    pub fn measure(&self, first: StationId, second: StationId) -> Vec<Estimate> {
+        let estimate = |(kind, [from, to]): (Kind, [StationId; 2])| {
             let (value, variance, _) =
                 self.propagate(&Row::new(kind, &self.model.earth, from.slot(), Some(to.slot())))?;
-            Some(Estimate { kind, value, sigma: (variance * self.variance_factor).sqrt() })
+            Some(Estimate { kind, from, value, sigma: (variance * self.variance_factor).sqrt() })
         };
-        [Kind::Distance, Kind::Azimuth, Kind::HeightDifference, Kind::Slope].into_iter().filter_map(estimate).collect()
+        let (there, back) = ([first, second], [second, first]);
+        let wanted = [
+            (Kind::Distance, there),
+            (Kind::Azimuth, there),
+            (Kind::Azimuth, back),
+            (Kind::HeightDifference, there),
+            (Kind::Slope, there),
+        ];
+        wanted.into_iter().filter_map(estimate).collect()
     }
 
     /// The observations that would shrink a station's ellipse, the best first. Each is a rank-one update.

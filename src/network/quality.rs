@@ -51,6 +51,8 @@ pub fn solution(problem: Problem, adjusted: Adjusted) -> Solution {
         is_a_posteriori: scaling.is_some(),
         outlier_limit,
         worst: worst(&observations),
+        weakest: weakest(&stations),
+        dimensions: [Axis::East, Axis::Up].map(|axis| problem.model.nodes.iter().any(|node| node.used.has(axis))),
         outliers: observations.iter().flatten().filter(|result| result.is_used() && result.is_outlier()).count(),
         stations,
         observations,
@@ -60,6 +62,17 @@ pub fn solution(problem: Problem, adjusted: Adjusted) -> Solution {
         diagnostics: Vec::new(),
         precision: Arc::new(Precision::new(problem.model, problem.datum, adjusted.fit, variance_factor)),
     }
+}
+
+fn weakest(stations: &[Option<StationResult>]) -> Option<StationId> {
+    let largest = |size: fn(&StationResult) -> Option<f64>| {
+        let sizes = stations
+            .iter()
+            .enumerate()
+            .filter_map(|(slot, result)| Some((slot, size(result.as_ref()?).filter(|&size| size > 0.0)?)));
+        sizes.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(slot, _)| StationId::from_slot(slot))
+    };
+    largest(|station| Some(station.ellipse?.major)).or_else(|| largest(|station| station.sigmas[2]))
 }
 
 fn worst(observations: &[Option<ObservationResult>]) -> Vec<ObservationId> {

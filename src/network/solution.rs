@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::{Matrix2, Vector3};
 
-use super::earth::Coordinates;
+use super::earth::{Coordinates, MEAN_RADIUS};
 use super::precision::Precision;
 use crate::feedback::Diagnostic;
 use crate::lsq::statistics::ellipse_factor;
@@ -172,6 +172,10 @@ pub struct Solution {
     /// The checked observations in use, the most suspect first; at most a few hundred.
     pub worst: Vec<ObservationId>,
     pub outliers: usize,
+    /// The station with the longest ellipse; in a levelling network, the one with the largest sigma.
+    pub weakest: Option<StationId>,
+    /// Whether positions took part, and whether heights did.
+    pub dimensions: [bool; 2],
     pub lines: Vec<LineResult>,
     pub parameters: Vec<Parameter>,
     pub groups: Vec<GroupResult>,
@@ -214,15 +218,30 @@ impl Solution {
     pub fn ellipse_factor(&self, confidence: Option<f64>) -> f64 {
         confidence.map_or(1.0, |level| ellipse_factor(level, self.is_a_posteriori.then_some(self.degrees_of_freedom)))
     }
+}
 
-    /// The station with the longest ellipse; in a levelling network, the one with the largest sigma.
-    pub fn weakest_station(&self) -> Option<StationId> {
-        let largest = |size: fn(&StationResult) -> Option<f64>| {
-            let sizes =
-                self.stations().filter_map(|(id, station)| Some((id, size(station).filter(|&size| size > 0.0)?)));
-            sizes.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(id, _)| id)
+/// What changed from one solution to the next.
+#[derive(Debug, Clone, Copy)]
+pub struct Difference {
+    pub sigma_zero: [Option<f64>; 2],
+    pub outliers: [usize; 2],
+    pub largest_shift: Option<(StationId, f64)>,
+}
+
+impl Difference {
+    pub fn between(before: &Solution, after: &Solution) -> Self {
+        let shift = |(id, new): (StationId, &StationResult)| {
+            let old = before.station(id)?;
+            let on_grid = old.coordinates.grid.zip(new.coordinates.grid).map(|(old, new)| (new - old).norm());
+            let places = old.coordinates.geographic.zip(new.coordinates.geographic);
+            let level = on_grid.or(places.map(|(old, new)| (new.normal() - old.normal()).norm() * MEAN_RADIUS));
+            Some((id, level.unwrap_or(0.0).hypot(old.height.zip(new.height).map_or(0.0, |(old, new)| new - old))))
         };
-        largest(|station| Some(station.ellipse?.major)).or_else(|| largest(|station| station.sigmas[2]))
+        Self {
+            sigma_zero: [before, after].map(Solution::sigma_zero),
+            outliers: [before.outliers, after.outliers],
+            largest_shift: after.stations().filter_map(shift).max_by(|a, b| a.1.total_cmp(&b.1)),
+        }
     }
 }
 

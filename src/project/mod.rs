@@ -3,6 +3,7 @@
 mod atomic;
 mod edit;
 mod file;
+mod history;
 mod instrument;
 mod kind;
 mod notation;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 
 pub use atomic::write_atomically;
 pub use edit::Edit;
+pub use history::{Change, History, Revision};
 pub use instrument::{Instrument, InstrumentUnknowns, Sight};
 pub use kind::{Family, Kind};
 pub use observation::Observation;
@@ -83,6 +85,14 @@ impl Project {
 
     pub fn instrument_named(&self, name: &str) -> Option<InstrumentId> {
         self.instruments.iter().find(|(_, instrument)| instrument.name == name).map(|(id, _)| id)
+    }
+
+    /// P1, P2 and so on, for a new station.
+    pub fn unused_name(&self) -> String {
+        (self.stations.len() + 1..)
+            .map(|number| format!("P{number}"))
+            .find(|name| self.station_named(name).is_none())
+            .unwrap_or_default()
     }
 
     /// Empty for a station that has been deleted.

@@ -62,14 +62,22 @@ impl Display {
         }
     }
 
-    /// A sigma or residual, given in radians or metres, without its unit.
-    pub fn bare_error(&self, quantity: Quantity, value: f64) -> String {
-        let decimals = match quantity {
+    pub fn error_decimals(&self, quantity: Quantity) -> usize {
+        match quantity {
             Quantity::Angle => 2,
             Quantity::Length if self.lengths == LengthUnit::Metre => 1,
             Quantity::Length => 4,
-        };
-        fixed(value / self.error_unit(quantity).1, decimals)
+        }
+    }
+
+    /// A sigma or residual, given in radians or metres, without its unit.
+    pub fn bare_error(&self, quantity: Quantity, value: f64) -> String {
+        fixed(value / self.error_unit(quantity).1, self.error_decimals(quantity))
+    }
+
+    /// In degrees or gon, with the symbol, for an angle of which whole units are enough.
+    pub fn coarse_angle(&self, angle: Angle) -> (f64, &'static str) {
+        if self.angles == AngleFormat::Gon { (angle.gon(), "gon") } else { (angle.degrees(), "°") }
     }
 
     pub fn error(&self, quantity: Quantity, value: f64) -> String {

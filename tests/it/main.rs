@@ -16,3 +16,6 @@ mod starts;
 mod support;
 mod synthetic;
 mod tables;
+mod undo;
+#[cfg(feature = "gui")]
+mod window;

@@ -1,0 +1,153 @@
+use std::path::PathBuf;
+
+use egui::{Id, Key, Modal, ScrollArea, TextEdit, Ui};
+
+use crate::app::files::{Dialog, Purpose, Reply};
+use crate::app::widgets::{figure, form};
+use crate::app::{Command, State};
+use crate::geodesy::Crs;
+use crate::units::AngleUnit;
+
+#[derive(Default)]
+pub struct Dialogs {
+    /// What is being typed in the open dialog, and why it was refused.
+    text: Option<String>,
+    refusal: Option<String>,
+}
+
+impl Dialogs {
+    pub fn show(&mut self, ui: &Ui, state: &State, out: &mut Vec<Command>) {
+        let Some(dialog) = &state.dialog else { return };
+        let frame = egui::Frame::popup(ui.style()).inner_margin(18);
+        let modal = Modal::new(Id::unique("dialog")).frame(frame).show(ui, |ui| {
+            ui.set_width(520.0);
+            ui.spacing_mut().item_spacing.y = 9.0;
+            match dialog {
+                Dialog::Message { title, lines } => message(ui, title, lines),
+                Dialog::Unsaved(_) => {
+                    ui.heading(format!("Save the changes to {}?", state.name()));
+                    ui.label("Otherwise they are lost.");
+                    buttons(
+                        ui,
+                        [
+                            ("Save changes", Reply::SaveFirst),
+                            ("Discard changes", Reply::Discard),
+                            ("Keep working", Reply::Dismiss),
+                        ],
+                    )
+                }
+                Dialog::Path(purpose, suggestion) => self.path(ui, *purpose, suggestion),
+                Dialog::AngleUnit { doubt, .. } => {
+                    ui.heading("What unit are the angles in?");
+                    ui.label(doubt.split(" Say what").next().unwrap_or_default());
+                    let units = [
+                        ("Decimal degrees", AngleUnit::Degrees),
+                        ("Gon", AngleUnit::Gon),
+                        ("DDD.MMSS", AngleUnit::Packed),
+                    ];
+                    buttons(
+                        ui,
+                        units
+                            .map(|(name, unit)| (name, Reply::AngleUnit(unit)))
+                            .into_iter()
+                            .chain([("Cancel", Reply::Dismiss)]),
+                    )
+                }
+                Dialog::Crs => self.crs(ui),
+                Dialog::Help => help(ui, state),
+            }
+        });
+        let is_escaped = modal.is_top_modal && ui.input(|input| input.key_pressed(Key::Escape));
+        if let Some(reply) = modal.inner.or(is_escaped.then_some(Reply::Dismiss)) {
+            *self = Self::default();
+            out.push(Command::Reply(reply));
+        }
+    }
+
+    /// The text, and whether Enter was pressed in it.
+    fn field(&mut self, ui: &mut Ui, name: &str, suggestion: &str) -> (String, bool) {
+        let is_new = self.text.is_none();
+        let text = self.text.get_or_insert_with(|| suggestion.to_owned());
+        let mut output = TextEdit::singleline(text).id(Id::unique(name)).desired_width(f32::INFINITY).show(ui);
+        let response = (*output.response).clone().accessible_name(name);
+        let is_entered = response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        if is_new {
+            output.state.cursor.set_char_range(Some(egui::text::CCursorRange::select_all(&output.galley)));
+            output.state.store(ui, response.id);
+        }
+        if ui.memory(|memory| memory.focused().is_none()) {
+            response.request_focus();
+        }
+        (text.trim().to_owned(), is_entered)
+    }
+
+    fn path(&mut self, ui: &mut Ui, purpose: Purpose, suggestion: &str) -> Option<Reply> {
+        ui.heading(purpose.verb());
+        let is_writing = purpose.format().is_some();
+        let several = if is_writing { "" } else { " Put a semicolon between several." };
+        ui.label(format!("This desktop offers no file dialog, so type the path.{several}"));
+        let (text, is_entered) = self.field(ui, "Path", suggestion);
+        let typed: Vec<&str> = if is_writing { vec![&text] } else { text.split(';').map(str::trim).collect() };
+        let paths: Vec<PathBuf> =
+            typed.into_iter().filter(|path| !path.is_empty()).map(|path| purpose.completed(path.into())).collect();
+        let replaces = is_writing && paths.iter().any(|path| path.exists());
+        if replaces {
+            ui.colored_label(ui.visuals().warn_fg_color, "There is a file of this name. Going on replaces it.");
+        }
+        let go_on = Reply::Paths(paths);
+        buttons(ui, [(if replaces { "Replace" } else { "OK" }, go_on.clone()), ("Cancel", Reply::Dismiss)])
+            .or(is_entered.then_some(go_on))
+    }
+
+    fn crs(&mut self, ui: &mut Ui) -> Option<Reply> {
+        ui.heading("Which CRS are the latitudes and longitudes in?");
+        ui.label("The network is adjusted on its ellipsoid. Give EPSG:code, a PROJ string, or hanover. A projected CRS gives grid coordinates too.");
+        let (text, is_entered) = self.field(ui, "CRS of the stations", "EPSG:4326");
+        self.refusal.iter().for_each(|reason| _ = ui.colored_label(ui.visuals().error_fg_color, reason));
+        match buttons(ui, [("OK", true), ("Later", false)]).or(is_entered.then_some(true))? {
+            true => Crs::new(&text).map_err(|error| self.refusal = Some(error.to_string())).ok().map(Reply::Crs),
+            false => Some(Reply::Dismiss),
+        }
+    }
+}
+
+fn buttons<'a, T>(ui: &mut Ui, choices: impl IntoIterator<Item = (&'a str, T)>) -> Option<T> {
+    let pressed = |ui: &mut Ui, name: &str| ui.add(egui::Button::new(name).min_size([70.0, 24.0].into())).clicked();
+    ui.horizontal(|ui| choices.into_iter().filter(|(name, _)| pressed(ui, name)).last().map(|(_, reply)| reply)).inner
+}
+
+fn acknowledge(ui: &mut Ui) -> Option<Reply> {
+    buttons(ui, [("OK", Reply::Dismiss)]).or(ui.input(|input| input.key_pressed(Key::Enter)).then_some(Reply::Dismiss))
+}
+
+fn message(ui: &mut Ui, title: &str, lines: &[String]) -> Option<Reply> {
+    ui.heading(title);
+    ScrollArea::vertical()
+        .max_height(360.0)
+        .show(ui, |ui| lines.iter().for_each(|line| _ = ui.add(egui::Label::new(line).selectable(true))));
+    acknowledge(ui)
+}
+
+fn help(ui: &mut Ui, state: &State) -> Option<Reply> {
+    ui.heading(concat!("Heliotrop ", env!("CARGO_PKG_VERSION")));
+    let by_hand = [
+        ("Drag, wheel", "Move and zoom the map"),
+        ("Shift+drag", "Select with a box"),
+        ("Ctrl+click", "Add to the selection, or take from it"),
+        ("Arrows, Tab, Enter", "Move in a table; typing or F2 edits a cell"),
+        ("Space, Insert", "Tick a cell; add a row"),
+        ("Ctrl+C, Ctrl+V", "Exchange rows with a spreadsheet"),
+    ];
+    ScrollArea::vertical().max_height(ui.content_rect().height() - 220.0).auto_shrink([false, true]).show(ui, |ui| {
+        form(ui, "keys", |ui| {
+            by_hand.into_iter().for_each(|(keys, does)| figure(ui, keys, "", does));
+            for action in super::actions::all(state).into_iter().flat_map(|(_, actions)| actions) {
+                action
+                    .keys
+                    .into_iter()
+                    .for_each(|keys| figure(ui, &ui.format_shortcut(&keys), "", action.text.trim_end_matches('…')));
+            }
+        });
+    });
+    acknowledge(ui)
+}

@@ -1,0 +1,13 @@
+//! What surrounds the work: menus, keys, toolbar, navigator, status bar and dialogs.
+
+mod actions;
+mod dialogs;
+mod navigator;
+mod status;
+mod toolbar;
+
+pub use actions::{menus, shortcuts};
+pub use dialogs::Dialogs;
+pub use navigator::{navigator, recovery_offer};
+pub use status::status_bar;
+pub use toolbar::Toolbar;

@@ -1,0 +1,67 @@
+use egui::{Button, RichText, ScrollArea, Ui};
+
+use crate::app::state::Page;
+use crate::app::widgets::section;
+use crate::app::{Command, State};
+use crate::export::summary::earth_model;
+use crate::feedback::count;
+
+pub fn navigator(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
+    let project = state.project();
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        section(ui, "Project");
+        ui.add(egui::Label::new(RichText::new(state.name()).heading()).wrap());
+        ui.add_space(4.0);
+        let pages = [
+            (
+                Page::Network,
+                "Map",
+                format!(
+                    "{}\n{}",
+                    count(project.stations().len(), "station"),
+                    count(project.observations().len(), "observation")
+                ),
+            ),
+            (
+                Page::Instruments,
+                "Instruments",
+                crate::feedback::list(project.instruments().rows().map(|instrument| &instrument.name)),
+            ),
+            (Page::Settings, "Settings", earth_model(project)),
+        ];
+        for (page, name, detail) in pages {
+            let button = Button::selectable(state.page == page, name)
+                .right_text("")
+                .min_size([ui.available_width(), 24.0].into());
+            out.extend(ui.add(button).accessible_name(name).clicked().then_some(Command::ShowPage(page)));
+            if !detail.is_empty() {
+                egui::Frame::NONE
+                    .inner_margin(egui::Margin { left: 16, ..Default::default() })
+                    .show(ui, |ui| ui.label(RichText::new(detail).small().weak()));
+            }
+        }
+        if !project.description.is_empty() {
+            section(ui, "About");
+            ui.label(RichText::new(project.description.chars().take(2000).collect::<String>()).small().weak());
+        }
+    });
+}
+
+/// A bar and not a dialog, so that it does not stand in the way of other work.
+pub fn recovery_offer(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
+    let Some(newest) = state.recoverable.first() else { return };
+    let age = match newest.age.as_secs() as usize / 60 {
+        minutes @ ..120 => count(minutes.max(1), "minute"),
+        minutes @ ..2880 => count(minutes / 60, "hour"),
+        minutes => count(minutes / 1440, "day"),
+    };
+    ui.add_space(3.0);
+    ui.horizontal(|ui| {
+        ui.colored_label(
+            ui.visuals().warn_fg_color,
+            format!("Heliotrop stopped with unsaved changes to {}, {age} ago.", newest.name),
+        );
+        out.extend(ui.button("Recover").clicked().then_some(Command::Recover(0)));
+        out.extend(ui.button("Discard them").clicked().then_some(Command::DiscardRecovery(0)));
+    });
+}

@@ -1,0 +1,71 @@
+use egui::{Align, Label, Layout, ProgressBar, RichText, Ui};
+
+use crate::app::{Command, State};
+use crate::export::summary::outliers;
+use crate::feedback::plural;
+use crate::geodesy::plane::Point;
+use crate::project::{Estimator, Position};
+use crate::units::grouped;
+
+pub fn status_bar(ui: &mut Ui, state: &State, pointer: Option<Point>, out: &mut Vec<Command>) {
+    ui.horizontal(|ui| {
+        ui.set_min_height(22.0);
+        if let Some((stage, done)) = state.progress {
+            ui.add(ProgressBar::new(done).desired_width(140.0).desired_height(10.0)).accessible_name("Progress");
+            out.extend(ui.button("Cancel").clicked().then_some(Command::Cancel));
+            ui.label(format!("{stage}…"));
+        } else if state.is_open {
+            ui.label(result(state));
+        }
+        if state.is_stale()
+            && (state.progress.is_some() || !state.preferences.is_live || state.flash.as_deref() == Some("Cancelled"))
+        {
+            ui.colored_label(ui.visuals().warn_fg_color, "Stale: the project has changed since");
+        }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            pointer.into_iter().for_each(|pointer| _ = ui.label(coordinates(state, pointer)));
+            if let Some(flash) = &state.flash {
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    ui.separator();
+                    ui.add(Label::new(RichText::new(flash).strong()).truncate());
+                });
+            }
+        });
+    });
+}
+
+fn result(state: &State) -> String {
+    let Some(solved) = &state.document.solved else { return "Not adjusted".into() };
+    let Ok(solution) = &solved.outcome else { return "No solution".into() };
+    let took = match solved.took.as_secs_f64() {
+        seconds @ ..1.0 => format!("{:.0} ms", (seconds * 1000.0).max(1.0)),
+        seconds => format!("{seconds:.1} s"),
+    };
+    let freedom = solution.degrees_of_freedom;
+    let parts = [
+        Some(format!(
+            "{} in {took}",
+            if solution.estimator == Estimator::Design { "Design computed" } else { "Adjusted" }
+        )),
+        solution.sigma_zero().map(|sigma| format!("σ₀ {sigma:.3}")),
+        Some(format!("{freedom} {} of freedom", plural(freedom, "degree", "degrees"))),
+        solution.global_test.map(|_| outliers(solution)),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
+}
+
+fn coordinates(state: &State, pointer: Point) -> String {
+    let display = state.display();
+    match state.document.scene.frame.position_from_map(pointer) {
+        Position::Geographic { latitude, longitude } => {
+            [latitude, longitude].map(|angle| display.geographic().show(angle, 2)).join("  ")
+        }
+        Position::Grid { .. } => display
+            .axes
+            .columns()
+            .map(|(name, axis, sign)| {
+                format!("{} {}", &name[..1], grouped(sign * pointer[axis] / display.lengths.metres(), 1))
+            })
+            .join("  "),
+    }
+}

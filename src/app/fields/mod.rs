@@ -1,0 +1,221 @@
+//! The fields of stations, observations and lines: how each is shown, and how typed text changes it.
+//! The tables, the clipboard and the inspector all go through these. Nothing here draws.
+
+mod line;
+mod observation;
+mod station;
+
+pub use line::LineField;
+pub use observation::ObservationField;
+pub use station::StationField;
+
+use super::state::{Selection, State};
+use crate::network::Solution;
+use crate::project::{Display, Edit, Project, Station, StationId};
+use crate::units::{ParseError, Quantity, fixed, parse_number};
+
+#[derive(Clone, Copy)]
+pub struct Data<'a> {
+    pub project: &'a Project,
+    pub solution: Option<&'a Solution>,
+    pub display: Display,
+}
+
+impl<'a> Data<'a> {
+    pub fn new(project: &'a Project, solution: Option<&'a Solution>) -> Self {
+        Self { project, solution, display: project.settings().display }
+    }
+
+    pub fn of(state: &'a State) -> Self {
+        Self::new(state.project(), state.solution())
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Editor {
+    None,
+    Text,
+    /// Its text is `yes` or `no`.
+    Tick,
+    /// Text in a table, and a list in the inspector.
+    Choice(Vec<String>),
+    /// Letters of `enh` in a table, and three ticks in the inspector.
+    Components,
+}
+
+pub struct Spec {
+    pub name: String,
+    pub unit: String,
+    pub hint: &'static str,
+    pub width: f32,
+    pub editor: Editor,
+    pub is_number: bool,
+}
+
+impl Spec {
+    fn text(name: &str, width: f32, editor: Editor) -> Self {
+        Self { name: name.into(), unit: String::new(), hint: "", width, editor, is_number: false }
+    }
+
+    fn result(name: &str, unit: &str, width: f32, hint: &'static str) -> Self {
+        Self { unit: unit.into(), hint, is_number: true, ..Self::text(name, width, Editor::None) }
+    }
+
+    fn input(name: &str, unit: &str, width: f32, hint: &'static str) -> Self {
+        Self { editor: Editor::Text, ..Self::result(name, unit, width, hint) }
+    }
+
+    fn hinted(self, hint: &'static str) -> Self {
+        Self { hint, ..self }
+    }
+
+    pub fn title(&self) -> String {
+        if self.unit.is_empty() { self.name.clone() } else { format!("{} ({})", self.name, self.unit) }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Tone {
+    #[default]
+    Plain,
+    /// Not typed, but taken from elsewhere.
+    Derived,
+    Alarming,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Cell {
+    pub text: String,
+    /// What it is sorted by, if not by its text.
+    pub number: Option<f64>,
+    pub tone: Tone,
+}
+
+impl Cell {
+    fn text(text: impl Into<String>) -> Self {
+        Self { text: text.into(), ..Self::default() }
+    }
+
+    fn tick(is_ticked: bool) -> Self {
+        Self::text(if is_ticked { "yes" } else { "no" })
+    }
+
+    fn number(number: Option<f64>, show: impl FnOnce(f64) -> String) -> Self {
+        Self { text: number.map(show).unwrap_or_default(), number, tone: Tone::Plain }
+    }
+
+    fn fixed(number: Option<f64>, decimals: usize) -> Self {
+        Self::number(number, |number| fixed(number, decimals))
+    }
+
+    fn small_length(metres: Option<f64>, display: &Display) -> Self {
+        Self::number(metres, |metres| display.bare_error(Quantity::Length, metres))
+    }
+
+    fn toned(self, applies: bool, tone: Tone) -> Self {
+        if applies { Self { tone, ..self } } else { self }
+    }
+}
+
+/// Edits that have been tried on a copy of the project, and are known to pass.
+#[derive(Clone)]
+pub struct Draft {
+    pub project: Project,
+    edits: Vec<Edit>,
+}
+
+impl Draft {
+    pub fn new(project: &Project) -> Self {
+        Self { project: project.clone(), edits: Vec::new() }
+    }
+
+    pub fn push(&mut self, edit: Edit) -> Result<(), String> {
+        self.project = self.project.edited(edit.clone()).map_err(|invalid| invalid.0)?;
+        self.edits.push(edit);
+        Ok(())
+    }
+
+    /// Keeps all that `change` does, or none of it.
+    pub fn attempt<T>(&mut self, change: impl FnOnce(&mut Self) -> Result<T, String>) -> Result<T, String> {
+        let (project, edits) = (self.project.clone(), self.edits.len());
+        change(self).inspect_err(|_| {
+            self.project = project;
+            self.edits.truncate(edits);
+        })
+    }
+
+    fn station_or_new(&mut self, name: &str) -> Result<StationId, String> {
+        let new = self.project.stations().next_id();
+        self.project
+            .station_named(name)
+            .map_or_else(|| self.push(Edit::AddStation(Station::named(name))).map(|()| new), Ok)
+    }
+
+    /// `None` if nothing has changed.
+    pub fn into_edit(self) -> Option<Edit> {
+        (!self.edits.is_empty()).then_some(Edit::Many(self.edits))
+    }
+}
+
+/// A column of one of the tables. A row is known by its slot.
+pub trait Field: Copy + Eq + std::hash::Hash + std::fmt::Debug + Send + Sync + 'static {
+    const NOUN: &'static str;
+
+    fn columns(data: &Data) -> Vec<Self>;
+    fn rows(data: &Data) -> Vec<usize>;
+    fn spec(self, data: &Data) -> Spec;
+    fn cell(self, data: &Data, row: usize) -> Cell;
+    fn is_selected(data: &Data, selection: &Selection, row: usize) -> bool;
+    fn selection(data: &Data, rows: impl Iterator<Item = usize>) -> Selection;
+
+    /// The text to edit, with all its digits. Empty where nothing was typed.
+    fn typed(self, data: &Data, row: usize) -> String {
+        self.cell(data, row).text
+    }
+
+    /// Whether a row cannot exist without it.
+    fn is_key(self) -> bool {
+        false
+    }
+
+    /// Changes a row, or adds one, and returns it.
+    fn write(_: &[(Self, &str)], _: &mut Draft, _: &Data, _row: Option<usize>) -> Result<usize, String> {
+        Err(format!("A {} cannot be edited.", Self::NOUN))
+    }
+
+    /// Adds a row for the user to fill in. `below` is the row under the cursor.
+    fn add(draft: &mut Draft, data: &Data, _below: Option<usize>) -> Result<usize, String> {
+        Self::write(&[], draft, data, None)
+    }
+
+    /// Makes a new row harmless after one of its cells was refused.
+    fn hold_back(self, _: &mut Draft, _: &Data, _row: usize) {}
+
+    /// One text into one field of each of `rows`.
+    fn write_all(self, data: &Data, rows: &[usize], text: &str) -> Result<Option<Edit>, String> {
+        let mut draft = Draft::new(data.project);
+        for &row in rows {
+            Self::write(&[(self, text)], &mut draft, data, Some(row))?;
+        }
+        Ok(draft.into_edit())
+    }
+
+    /// The words for such a change in the Edit menu.
+    fn undo_label(self, data: &Data, rows: usize) -> String {
+        format!("change {} of {}", self.spec(data).name.to_lowercase(), crate::feedback::count(rows, Self::NOUN))
+    }
+}
+
+/// `None` for an empty text.
+fn optional_number(text: &str, unit: f64) -> Result<Option<f64>, String> {
+    (!text.is_empty()).then(|| parse_number(text).map(|number| number * unit).map_err(|error| error.0)).transpose()
+}
+
+fn yes_or_no(text: &str) -> Result<Option<bool>, String> {
+    match text.to_lowercase().as_str() {
+        "" => Ok(None),
+        "yes" | "y" | "true" | "1" | "on" => Ok(Some(true)),
+        "no" | "false" | "0" | "off" => Ok(Some(false)),
+        _ => Err(ParseError::about(text, "is not yes or no").0),
+    }
+}

@@ -1,0 +1,125 @@
+//! The results of one station or observation, as rows of a form. The map's tooltips show them too.
+
+use egui::{RichText, Ui};
+
+use crate::app::State;
+use crate::app::widgets::{figure, hints};
+use crate::network::{Ellipse, Usage};
+use crate::project::{Display, Estimator, ObservationId, StationId};
+use crate::units::{Angle, Measure, Quantity, fixed};
+
+pub fn ellipse_text(display: &Display, ellipse: &Ellipse, factor: f64) -> String {
+    let (azimuth, unit) = display.coarse_angle(ellipse.azimuth);
+    let axes = format!(
+        "{} × {}",
+        display.bare_error(Quantity::Length, ellipse.major * factor),
+        display.error(Quantity::Length, ellipse.minor * factor)
+    );
+    format!("{axes} at {azimuth:.0}{}{unit}", if unit == "°" { "" } else { " " })
+}
+
+pub fn station_figures(ui: &mut Ui, state: &State, id: StationId) {
+    let Some((solution, result)) = state.solution().and_then(|solution| Some((solution, solution.station(id)?))) else {
+        return;
+    };
+    let display = state.display();
+    let with_sigma = |text: String, axis: usize| match result.sigmas[axis] {
+        Some(sigma) if sigma > 0.0 => format!("{text} ± {}", display.error(Quantity::Length, sigma)),
+        _ => text,
+    };
+    let length = |metres| display.measure_with_unit(Measure::Length(metres));
+    for (grid, (name, axis, sign)) in
+        result.coordinates.grid.into_iter().flat_map(|grid| display.axes.columns().map(|column| (grid, column)))
+    {
+        figure(ui, name, hints::SIGMA, with_sigma(length(sign * grid[axis]), axis));
+    }
+    result.height.into_iter().for_each(|height| figure(ui, "Height", hints::SIGMA, with_sigma(length(height), 2)));
+    for (name, radians, axis) in result
+        .coordinates
+        .geographic
+        .into_iter()
+        .flat_map(|place| [("Latitude", place.latitude, 1), ("Longitude", place.longitude, 0)])
+    {
+        let text = display.geographic().show(Angle::from_radians(radians), 5);
+        figure(ui, name, "", if result.coordinates.grid.is_some() { text } else { with_sigma(text, axis) });
+    }
+    if let Some(ellipse) = result.ellipse.filter(|ellipse| ellipse.major > 0.0) {
+        let name = if display.confidence.is_some() {
+            format!("{} ellipse", display.confidence_label())
+        } else {
+            "Ellipse".into()
+        };
+        figure(
+            ui,
+            &name,
+            hints::ELLIPSE,
+            ellipse_text(&display, &ellipse, solution.ellipse_factor(display.confidence)),
+        );
+    }
+    if result.shift.norm() > 5e-5 {
+        figure(
+            ui,
+            "Shift",
+            "From the given to the adjusted coordinates; a large one may be a mistake in a name.",
+            length(result.shift.norm()),
+        );
+    }
+}
+
+pub fn observation_figures(ui: &mut Ui, state: &State, id: ObservationId, in_full: bool) {
+    let Some(observation) = state.project().observations().get(id) else { return };
+    let display = state.display().for_kind(observation.kind);
+    if !in_full {
+        figure(
+            ui,
+            "Observed",
+            "",
+            observation.value.map_or("planned".into(), |value| display.measure_with_unit(value)),
+        );
+    }
+    let Some((solution, result)) = state.solution().and_then(|solution| Some((solution, solution.observation(id)?)))
+    else {
+        return;
+    };
+    let error = |value| display.error(observation.kind.error_quantity(), value);
+    let alarm = |ui: &Ui, text: String| {
+        if result.is_outlier() { RichText::new(text).color(ui.visuals().error_fg_color) } else { text.into() }
+    };
+    if solution.estimator != Estimator::Design {
+        figure(
+            ui,
+            if result.is_used() { "Residual" } else { "Misfit" },
+            hints::RESIDUAL,
+            alarm(ui, error(result.residual)),
+        );
+    }
+    if let Some(check) = result.check {
+        figure(ui, "w", hints::W, alarm(ui, fixed(check.w, 2) + if check.is_outlier { ", an outlier" } else { "" }));
+        solution
+            .tau(check.w)
+            .filter(|_| in_full)
+            .into_iter()
+            .for_each(|tau| figure(ui, "Tau", hints::TAU, fixed(tau, 2)));
+        if check.is_outlier {
+            figure(ui, "Likely blunder", hints::BLUNDER, alarm(ui, error(check.blunder)));
+        }
+    }
+    match result.usage {
+        Usage::Weighted => figure(ui, "Redundancy", hints::REDUNDANCY, fixed(result.redundancy, 2)),
+        Usage::Held => figure(ui, "Status", "", "held errorless"),
+        Usage::Off => figure(ui, "Status", "", "switched off"),
+        Usage::Snooped => figure(ui, "Status", "", "switched off by snooping"),
+    }
+    if result.weight_share < 1.0 {
+        figure(
+            ui,
+            "Weight left",
+            "The share of its weight that the robust estimate left it; 1 is good.",
+            fixed(result.weight_share, 3),
+        );
+    }
+    if let Some((bias, effect)) = result.detectable.filter(|_| in_full) {
+        figure(ui, "Detectable bias", hints::DETECTABLE, error(bias));
+        figure(ui, "Its effect", hints::EFFECT, display.error(Quantity::Length, effect));
+    }
+}

@@ -1,0 +1,260 @@
+//! The panel on the right: the selection, or else the summary.
+
+mod figures;
+mod strengthen;
+mod summary;
+
+use egui::{ScrollArea, Ui};
+
+pub use figures::{observation_figures, station_figures};
+pub use summary::difference;
+
+use super::fields::{Data, Editor, Field, ObservationField, StationField};
+use super::state::{Answer, Page, Question, Selection};
+use super::widgets::{Entry, capitalised, choice, figure, form, link, section, with_hint};
+use super::{Command, State};
+use crate::feedback::count;
+use crate::project::{Components, Edit, Family, Kind, ObservationId, StationId};
+use crate::units::Measure;
+
+/// With more selected than this, fields are not compared, and show as mixed.
+const MOST_COMPARED: usize = 300;
+const MOST_LISTED: usize = 12;
+
+#[derive(Default)]
+pub struct Inspector {
+    /// Whether the keyboard should go to the value of the selected observation.
+    pub wants_value: bool,
+}
+
+impl Inspector {
+    pub fn show(&mut self, ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
+        let selection = state.selection();
+        let subject = (
+            selection.stations.first(),
+            selection.stations.len(),
+            selection.observations.first(),
+            selection.observations.len(),
+        );
+        // Each subject has its own scroll position and its own half-typed texts.
+        ui.push_id(subject, |ui| {
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                ui.set_max_width(ui.available_width() - 6.0);
+                if selection.is_empty() || state.page != Page::Network {
+                    return summary::show(ui, state, out);
+                }
+                if !selection.stations.is_empty() {
+                    stations(ui, state, out);
+                }
+                if !selection.observations.is_empty() {
+                    self.observations(ui, state, out);
+                }
+            });
+        });
+    }
+
+    fn observations(&mut self, ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
+        let (project, ids) = (state.project(), &state.selection().observations);
+        let some: Vec<_> =
+            ids.iter().take(MOST_COMPARED).filter_map(|&id| Some((id, project.observations().get(id)?))).collect();
+        let Some(&(first, observation)) = some.first() else { return };
+        heading(
+            ui,
+            &if ids.len() == 1 { capitalised(&project.describe(observation)) } else { count(ids.len(), "observation") },
+            out,
+        );
+        let is_on = some.iter().any(|(_, observation)| observation.enabled);
+        buttons(
+            ui,
+            [(if is_on { "Switch off" } else { "Switch on" }, Command::Switch(!is_on)), ("Delete", Command::Delete)],
+            out,
+        );
+        if ids.len() == 1 && state.solution().is_some_and(|solution| solution.observation(first).is_some()) {
+            section(ui, "Result");
+            form(ui, "observation", |ui| observation_figures(ui, state, first, true));
+        } else if ids.len() > 1 {
+            for &(id, observation) in some.iter().take(MOST_LISTED) {
+                out.extend(
+                    link(ui, project.describe(observation)).then(|| Command::Select(Selection::of_observations([id]))),
+                );
+            }
+        }
+        let any = |test: fn(Kind) -> bool| some.iter().any(|(_, observation)| test(observation.kind));
+        let applies = |field: &ObservationField| match field {
+            ObservationField::Back => any(Kind::is_horizontal_angle),
+            ObservationField::Set => any(|kind| kind == Kind::Direction),
+            ObservationField::Length => any(|kind| kind == Kind::HeightDifference),
+            ObservationField::InstrumentHeight | ObservationField::TargetHeight => {
+                any(|kind| matches!(kind, Kind::Slope | Kind::Zenith) || kind.family() == Family::Vector)
+            }
+            ObservationField::Value | ObservationField::Correlations => ids.len() == 1,
+            ObservationField::Instrument => !project.instruments().is_empty(),
+            _ => true,
+        };
+        section(ui, "As observed");
+        let rows: Vec<usize> = ids.iter().copied().map(ObservationId::slot).collect();
+        let focus = std::mem::take(&mut self.wants_value).then_some(ObservationField::Value);
+        editors(ui, state, ObservationField::columns(&Data::of(state)).into_iter().filter(applies), &rows, focus, out);
+    }
+}
+
+fn heading(ui: &mut Ui, title: &str, out: &mut Vec<Command>) {
+    ui.add_space(6.0);
+    out.extend(link(ui, "‹ Summary").then(|| Command::Select(Selection::default())));
+    ui.add(egui::Label::new(egui::RichText::new(title).heading()).wrap());
+}
+
+fn buttons<'a>(ui: &mut Ui, buttons: impl IntoIterator<Item = (&'a str, Command)>, out: &mut Vec<Command>) {
+    ui.horizontal_wrapped(|ui| {
+        out.extend(buttons.into_iter().filter(|(name, _)| ui.button(*name).clicked()).map(|(_, command)| command))
+    });
+}
+
+fn stations(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
+    let (project, ids) = (state.project(), Vec::from_iter(state.selection().stations.iter().copied()));
+    let names: Vec<&str> = ids.iter().take(3).map(|&id| project.name_of(id)).collect();
+    heading(ui, &if ids.len() <= 2 { names.join(" and ") } else { count(ids.len(), "station") }, out);
+    let is_fixed = ids
+        .iter()
+        .take(MOST_COMPARED)
+        .filter_map(|&id| project.stations().get(id))
+        .all(|station| !station.fixed.is_empty());
+    let is_adjusted = state
+        .solution()
+        .and_then(|solution| solution.station(ids[0]))
+        .is_some_and(|result| !result.adjusted.is_empty());
+    let is_strengthening = matches!(state.question(), Some(Question::Strengthen(_)));
+    let strengthen = (ids.len() == 1 && is_adjusted && !is_strengthening)
+        .then_some(("Strengthen", Command::Strengthen(Some(ids[0]))));
+    let fix = (if is_fixed { "Free" } else { "Fix" }, Command::Fix(!is_fixed));
+    buttons(ui, [fix].into_iter().chain(strengthen).chain([("Delete", Command::Delete)]), out);
+    match ids[..] {
+        [id] if is_strengthening => return strengthen::show(ui, state, id, out),
+        [id] if state
+            .solution()
+            .and_then(|solution| solution.station(id))
+            .is_some_and(|result| result.sigmas != [None; 3]) =>
+        {
+            section(ui, "Adjusted");
+            form(ui, "station", |ui| station_figures(ui, state, id));
+        }
+        [first, second] => pair(ui, state, [first, second], out),
+        _ => {}
+    }
+    let is_shared = |field: &StationField| {
+        !matches!(field, StationField::Name | StationField::Grid(_) | StationField::Geographic(_))
+    };
+    let fields = StationField::columns(&Data::of(state)).into_iter().filter(|field| ids.len() == 1 || is_shared(field));
+    section(ui, "As given");
+    editors(ui, state, fields, &ids.iter().map(|id| id.slot()).collect::<Vec<_>>(), None, out);
+}
+
+fn pair(ui: &mut Ui, state: &State, ends: [StationId; 2], out: &mut Vec<Command>) {
+    let (display, [first, second]) = (state.display(), ends.map(|end| state.project().name_of(end)));
+    section(ui, "Measured");
+    match state.answer() {
+        Some(Answer::Measured(estimates)) if !estimates.is_empty() => form(ui, "measured", |ui| {
+            for estimate in estimates {
+                let value = match Measure::from_si(estimate.kind.quantity(), estimate.value) {
+                    Measure::Angle(angle) => Measure::Angle(angle.in_circle()),
+                    length => length,
+                };
+                let text = format!(
+                    "{} ± {}",
+                    display.measure_with_unit(value),
+                    display.error(estimate.kind.error_quantity(), estimate.sigma)
+                );
+                let start = if estimate.from == ends[0] { first } else { second };
+                let name = if estimate.kind.is_distance() {
+                    capitalised(estimate.kind.label())
+                } else {
+                    format!("{} from {start}", if estimate.kind == Kind::Azimuth { "Azimuth" } else { "Rise" })
+                };
+                ui.weak(name);
+                ui.end_row();
+                figure(ui, "", "From the adjusted coordinates, with one sigma; the smaller that is, the better.", text);
+            }
+        }),
+        _ => _ = ui.weak("Both stations must be adjusted or fixed."),
+    }
+    section(ui, "If they are one point");
+    for (keep, remove, name, other) in [(ends[0], ends[1], first, second), (ends[1], ends[0], second, first)] {
+        let button = ui
+            .button(format!("Merge as {name}"))
+            .on_hover_text(format!("{name} takes over the observations of {other}; any between the two are deleted"));
+        out.extend(
+            button
+                .clicked()
+                .then(|| Command::Edit(format!("merge {other} into {name}"), Edit::MergeStations { keep, remove })),
+        );
+    }
+}
+
+/// A form for the editable fields of `rows`. A change goes to all of them.
+fn editors<F: Field>(
+    ui: &mut Ui,
+    state: &State,
+    fields: impl Iterator<Item = F>,
+    rows: &[usize],
+    focus: Option<F>,
+    out: &mut Vec<Command>,
+) {
+    let data = Data::of(state);
+    form(ui, &format!("fields of {}", F::NOUN), |ui| {
+        for (field, spec) in
+            fields.map(|field| (field, field.spec(&data))).filter(|(_, spec)| spec.editor != Editor::None)
+        {
+            let first = field.typed(&data, rows[0]);
+            let is_mixed = rows.len() > MOST_COMPARED || rows.iter().any(|&row| field.typed(&data, row) != first);
+            let mut text = if is_mixed { String::new() } else { first };
+            with_hint(ui.weak(spec.title()), spec.hint);
+            let write = |text: &str| field.write_all(&data, rows, text);
+            let written = match &spec.editor {
+                Editor::Tick => {
+                    let mut is_ticked = text == "yes";
+                    let response = ui
+                        .add(egui::Checkbox::without_text(&mut is_ticked).indeterminate(is_mixed))
+                        .accessible_name(&spec.name);
+                    response.changed().then(|| write(if is_ticked { "yes" } else { "no" }))
+                }
+                Editor::Choice(options) => {
+                    let options: Vec<(String, &str)> = options
+                        .iter()
+                        .map(|name| (name.clone(), if name.is_empty() { "the first" } else { name }))
+                        .collect();
+                    text.extend(is_mixed.then_some('…'));
+                    choice(ui, &spec.name, &mut text, &options).then(|| write(&text))
+                }
+                Editor::Components => {
+                    components(ui, &spec.name, text.parse().unwrap_or_default()).map(|new| write(&new.to_string()))
+                }
+                Editor::Text | Editor::None => {
+                    let placeholder = if is_mixed { "mixed".to_owned() } else { field.cell(&data, rows[0]).text };
+                    let entry = Entry {
+                        placeholder: &placeholder,
+                        width: 140.0,
+                        takes_focus: focus == Some(field),
+                        ..Entry::new(&spec.name, text)
+                    };
+                    entry.show(ui, write).map(Ok)
+                }
+            };
+            match written {
+                Some(Ok(edit)) => out.extend(edit.map(|edit| Command::Edit(field.undo_label(&data, rows.len()), edit))),
+                Some(Err(reason)) => out.push(Command::Say(reason)),
+                None => {}
+            }
+            ui.end_row();
+        }
+    });
+}
+
+fn components(ui: &mut Ui, name: &str, old: Components) -> Option<Components> {
+    let mut new = old;
+    ui.horizontal(|ui| {
+        for (is_set, (letter, word)) in new.0.iter_mut().zip([("E", "east"), ("N", "north"), ("H", "height")]) {
+            ui.checkbox(is_set, letter).accessible_name(format!("{name} in {word}"));
+        }
+    });
+    (new != old).then_some(new)
+}

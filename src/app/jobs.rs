@@ -1,0 +1,180 @@
+//! Keeps the result, the scene and the answer to the selection's question up to date, each on a thread of its own.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::App;
+use super::files::Dialog;
+use super::panes::ChartData;
+use super::state::{Answer, Question, Solved, Tab};
+use crate::job::{Ended, Policy, Worker};
+use crate::network::{self, Difference};
+use crate::project::{Revision, StationId};
+use crate::scene::Scene;
+
+/// A job that ends sooner than this shows no progress bar.
+const PATIENCE: Duration = Duration::from_millis(200);
+
+pub fn worker<T: Send + 'static>(context: &egui::Context, policy: Policy) -> Worker<T> {
+    let context = context.clone();
+    Worker::new(policy, move || context.request_repaint())
+}
+
+/// Each remembers what it was last asked, so that nothing is asked twice. They are made anew for each project.
+pub struct Jobs {
+    adjuster: Worker<Solved>,
+    adjusted: Option<Revision>,
+    /// Whether to adjust even if nothing has changed or Live is off.
+    pub wants_adjustment: bool,
+    /// Whether a failure should bring up the list of problems.
+    shows_failure: bool,
+    drawer: Worker<(Scene, ChartData)>,
+    drawn: Option<(Revision, Option<Revision>, Option<StationId>)>,
+    answerer: Worker<(Question, Revision, Answer)>,
+    asked: Option<(Question, Revision)>,
+}
+
+impl Jobs {
+    pub fn new(context: &egui::Context) -> Self {
+        Self {
+            adjuster: worker(context, Policy::NewestWins),
+            adjusted: None,
+            wants_adjustment: false,
+            shows_failure: false,
+            drawer: worker(context, Policy::NewestWins),
+            drawn: None,
+            answerer: worker(context, Policy::NewestWins),
+            asked: None,
+        }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.wants_adjustment || self.adjuster.is_busy() || self.drawer.is_busy() || self.answerer.is_busy()
+    }
+
+    pub fn cancel(&self) {
+        self.adjuster.cancel();
+    }
+}
+
+/// The result of a job, unless it was cancelled. A panic becomes a message.
+pub fn result_of<T>(ended: Ended<T>, dialog: &mut Option<Dialog>) -> Option<T> {
+    match ended {
+        Ended::Done(result) => Some(result),
+        Ended::Cancelled => None,
+        Ended::Panicked(reason) => {
+            let text = format!(
+                "A job stopped on a fault in Heliotrop: {reason}. Your project is unharmed. Save it, and please report this."
+            );
+            *dialog = Some(Dialog::message("Something went wrong", [text]));
+            None
+        }
+    }
+}
+
+impl App {
+    pub(super) fn finish_jobs(&mut self) {
+        let (jobs, state) = (&mut self.jobs, &mut self.state);
+        while let Some(ended) = jobs.adjuster.take_ended() {
+            let Some(solved) = result_of(ended, &mut state.dialog) else { continue };
+            if std::mem::take(&mut jobs.shows_failure)
+                && solved.outcome.is_err()
+                && !solved.project.observations().is_empty()
+            {
+                state.tab = Tab::Problems;
+            }
+            state.document.solved = Some(Arc::new(solved));
+        }
+        while let Some(ended) = jobs.drawer.take_ended() {
+            if let Some((scene, charts)) = result_of(ended, &mut state.dialog) {
+                (state.document.scene, state.document.charts) = (Arc::new(scene), Arc::new(charts));
+            }
+        }
+        while let Some(ended) = jobs.answerer.take_ended() {
+            state.document.answer = result_of(ended, &mut state.dialog).or(state.document.answer.take());
+        }
+        let running = self.files.stage().or(jobs.adjuster.stage());
+        state.progress = running
+            .filter(|&(stage, _, age)| age > PATIENCE && !stage.is_empty())
+            .map(|(stage, done, _)| (stage, done));
+    }
+
+    pub(super) fn start_jobs(&mut self) {
+        if self.state.is_open {
+            self.start_adjusting();
+            self.start_drawing();
+            self.start_answering();
+        }
+        if self.jobs.adjuster.is_busy() || self.files.stage().is_some() {
+            self.context.request_repaint_after(PATIENCE / 2);
+        }
+    }
+
+    fn start_adjusting(&mut self) {
+        let (jobs, document) = (&mut self.jobs, &self.state.document);
+        let revision = document.history.network_revision();
+        let is_asked_for = std::mem::take(&mut jobs.wants_adjustment);
+        if !is_asked_for && (!self.state.preferences.is_live || jobs.adjusted == Some(revision)) {
+            return;
+        }
+        (jobs.adjusted, jobs.shows_failure) = (Some(revision), is_asked_for);
+        let (project, before) = (document.history.project().clone(), document.solved.clone());
+        let cause = self
+            .state
+            .flash
+            .clone()
+            .filter(|flash| flash.contains("done: "))
+            .or(document.history.undo_label().map(str::to_owned));
+        jobs.adjuster.submit(move |progress| {
+            let started = Instant::now();
+            let outcome = network::adjust(&project, progress)?;
+            let took = started.elapsed();
+            let before = before.filter(|before| {
+                before.revision != revision && before.project.settings().crs == project.settings().crs
+            });
+            let pair = before.as_ref().and_then(|before| before.outcome.as_ref().ok()).zip(outcome.as_ref().ok());
+            let difference = cause.zip(pair.map(|(before, after)| Difference::between(before, after)));
+            Ok(Solved { project, revision, outcome, took, difference })
+        });
+    }
+
+    fn start_drawing(&mut self) {
+        let document = &self.state.document;
+        let wanted =
+            (document.history.revision(), document.solved.as_ref().map(|solved| solved.revision), document.dragged);
+        if self.jobs.drawn.replace(wanted) == Some(wanted) {
+            return;
+        }
+        let (project, solved, dragged) =
+            (document.history.project().clone(), document.solved.clone(), document.dragged);
+        self.jobs.drawer.submit(move |_| {
+            let solved = solved.as_ref().map(|solved| (&solved.project, &solved.outcome));
+            let charts = || {
+                solved
+                    .and_then(|(project, outcome)| Some(ChartData::new(project, outcome.as_ref().ok()?)))
+                    .unwrap_or_default()
+            };
+            Ok(rayon::join(|| Scene::new(&project, solved, dragged), charts))
+        });
+    }
+
+    fn start_answering(&mut self) {
+        let solved = self.state.document.solved.clone();
+        let Some((question, solved)) = self.state.question().zip(solved) else { return };
+        if self.jobs.asked.replace((question, solved.revision)) == Some((question, solved.revision)) {
+            return;
+        }
+        self.jobs.answerer.submit(move |_| {
+            let precision = solved.outcome.as_ref().ok().map(|solution| &solution.precision);
+            let answer = match question {
+                Question::Measure([a, b]) => {
+                    Answer::Measured(precision.map(|precision| precision.measure(a, b)).unwrap_or_default())
+                }
+                Question::Strengthen(station) => Answer::Candidates(
+                    precision.map(|precision| precision.strengthen(&solved.project, station)).unwrap_or_default(),
+                ),
+            };
+            Ok((question, solved.revision, answer))
+        });
+    }
+}

@@ -1,0 +1,113 @@
+//! Where each view goes.
+
+use egui::{CentralPanel, Frame, Panel, Ui};
+
+use super::fields::{LineField, ObservationField, StationField};
+use super::state::{Page, State, Tab};
+use super::table::TableView;
+use super::{Command, chrome, inspector, map, pages, panes};
+
+/// What the views keep between frames.
+#[derive(Default)]
+pub struct Views {
+    pub map: map::MapView,
+    pub toolbar: chrome::Toolbar,
+    pub inspector: inspector::Inspector,
+    stations: TableView<StationField>,
+    observations: TableView<ObservationField>,
+    lines: TableView<LineField>,
+    charts: panes::Charts,
+    dialogs: chrome::Dialogs,
+}
+
+impl Views {
+    pub fn focus(&mut self, tab: Tab) {
+        self.stations.wants_focus = tab == Tab::Stations;
+        self.observations.wants_focus = tab == Tab::Observations;
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, state: &State) -> Vec<Command> {
+        let is_in_table = [self.stations.id(), self.observations.id(), self.lines.id()]
+            .iter()
+            .any(|&id| ui.memory(|memory| memory.has_focus(id)));
+        let from_keys = chrome::shortcuts(ui, state, is_in_table);
+        let out = &mut Vec::new();
+        Panel::top("menus").show(ui, |ui| chrome::menus(ui, state, out));
+        if !state.recoverable.is_empty() {
+            Panel::top("recovery").show(ui, |ui| chrome::recovery_offer(ui, state, out));
+        }
+        Panel::bottom("status").show(ui, |ui| chrome::status_bar(ui, state, self.map.pointer, out));
+        if state.is_open {
+            self.workbench(ui, state, out);
+        } else {
+            CentralPanel::default_margins().show(ui, |ui| pages::start(ui, state, out));
+        }
+        self.dialogs.show(ui, state, out);
+        super::widgets::note_typing(ui);
+        // After the views', so that Save takes in the cell that was being typed.
+        out.extend(from_keys);
+        std::mem::take(out)
+    }
+
+    fn workbench(&mut self, ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
+        Panel::top("toolbar").show(ui, |ui| self.toolbar.show(ui, state, &mut self.map, out));
+        let height = ui.available_height();
+        if state.page == Page::Network {
+            let tables =
+                Panel::bottom("tables").resizable(true).default_size(0.27 * height).size_range(90.0..=0.75 * height);
+            tables.show(ui, |ui| {
+                ui.take_available_space();
+                self.tabs(ui, state, out);
+            });
+        }
+        Panel::left("project")
+            .resizable(true)
+            .default_size(176.0)
+            .size_range(130.0..=320.0)
+            .show(ui, |ui| chrome::navigator(ui, state, out));
+        Panel::right("inspector")
+            .resizable(true)
+            .default_size(312.0)
+            .size_range(290.0..=520.0)
+            .show(ui, |ui| self.inspector.show(ui, state, out));
+        match state.page {
+            Page::Network => CentralPanel::default().frame(Frame::NONE).show(ui, |ui| self.map.show(ui, state, out)),
+            Page::Instruments => CentralPanel::default_margins().show(ui, |ui| pages::instruments(ui, state, out)),
+            Page::Settings => CentralPanel::default_margins().show(ui, |ui| pages::settings(ui, state, out)),
+        };
+    }
+
+    fn tabs(&mut self, ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
+        let counted =
+            |name: &str, number: usize| if number == 0 { name.to_owned() } else { format!("{name} ({number})") };
+        let tabs = [
+            (Tab::Stations, "Stations".to_owned()),
+            (Tab::Observations, "Observations".to_owned()),
+            (Tab::Lines, "Lines".to_owned()),
+            (Tab::Blunders, counted("Blunders", state.solution().map_or(0, |solution| solution.outliers))),
+            (Tab::Charts, "Charts".to_owned()),
+            (Tab::Problems, counted("Problems", state.diagnostics().count())),
+        ];
+        ui.add_space(4.0);
+        ui.horizontal(|ui| {
+            for (tab, name) in tabs {
+                out.extend(ui.selectable_label(state.tab == tab, name).clicked().then_some(Command::ShowTab(tab)));
+            }
+            ui.separator();
+            match state.tab {
+                Tab::Stations => self.stations.bar(ui, state, out),
+                Tab::Observations => self.observations.bar(ui, state, out),
+                Tab::Lines => self.lines.bar(ui, state, out),
+                Tab::Blunders | Tab::Charts | Tab::Problems => {}
+            }
+        });
+        match state.tab {
+            Tab::Stations => self.stations.show(ui, state, out),
+            Tab::Observations => self.observations.show(ui, state, out),
+            Tab::Lines => self.lines.show(ui, state, out),
+            Tab::Blunders => panes::blunders(ui, state, out),
+            Tab::Charts => self.charts.show(ui, state, out),
+            Tab::Problems => panes::problems(ui, state, out),
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! What is drawn with the scene but is not part of it: the selection, gestures, previews and tooltips.
+
+use egui::{Align2, CursorIcon, Response, Ui};
+
+use super::MapView;
+use super::paint::Painted;
+use super::tools::Gesture;
+use crate::app::inspector::{observation_figures, station_figures};
+use crate::app::state::{Question, Tool};
+use crate::app::widgets::{capitalised, form};
+use crate::app::{State, theme};
+use crate::geodesy::plane::Point;
+use crate::project::StationId;
+use crate::scene::{Colour, Palette, Picked, Shape, Viewport, ellipse_outline};
+
+const MOST_HIGHLIGHTED: usize = 3000;
+const MOST_IN_TOOLTIP: usize = 3;
+
+fn ring(centre: Point, colour: Colour) -> Shape {
+    Shape::Disc { centre, radius: 10.0, fill: colour.with_opacity(60), width: 2.0, colour }
+}
+
+fn on_screen(state: &State, view: &Viewport, station: StationId) -> Option<Point> {
+    Some(view.screen_from_map(state.document.scene.marker(station)?.at))
+}
+
+/// Drawn under the scene, like a highlighter.
+pub fn selection(state: &State, view: &Viewport, palette: &Palette) -> Vec<Shape> {
+    let (selection, at) = (state.selection(), |station| on_screen(state, view, station));
+    let mut shapes = Vec::new();
+    let every = |number: usize| number.div_ceil(MOST_HIGHLIGHTED).max(1);
+    let observations = selection.observations.iter().step_by(every(selection.observations.len()));
+    let mut lines = std::collections::BTreeSet::new();
+    for observation in observations.filter_map(|&id| state.project().observations().get(id)) {
+        lines.extend(observation.stations().skip(1).map(|to| [observation.from, to]));
+        shapes.extend(
+            at(observation.from).filter(|_| observation.to.is_none()).map(|centre| ring(centre, palette.selection)),
+        );
+    }
+    for [from, to] in lines.into_iter().filter_map(|[from, to]| Some([at(from)?, at(to)?])) {
+        // Wide at the end that it was made from.
+        let middle = (from + to) / 2.0;
+        for (ends, width) in [([from, middle], 9.0), ([middle, to], 5.0)] {
+            shapes.extend(view.clip(ends).map(|ends| Shape::line(ends, width, palette.selection.with_opacity(110))));
+        }
+    }
+    let stations = selection.stations.iter().step_by(every(selection.stations.len()));
+    shapes.extend(stations.filter_map(|&station| at(station)).map(|centre| ring(centre, palette.selection)));
+    shapes
+}
+
+impl MapView {
+    pub(super) fn draw_overlay(&self, ui: &Ui, response: &Response, state: &State) {
+        let colour = theme::palette(ui).selection;
+        let at = |station| on_screen(state, &self.view, station);
+        let dashed = |ends: [Option<Point>; 2]| {
+            Some(Shape::Line {
+                ends: self.view.clip([ends[0]?, ends[1]?])?,
+                width: 2.0,
+                colour,
+                dash: Some([7.0, 4.0]),
+            })
+        };
+        let pointer = ui.pointer_latest_pos().map(|position| self.screen_from_window(position));
+        let mut shapes = Vec::new();
+        match &self.gesture {
+            Gesture::Boxing(corner) => shapes.extend(pointer.map(|pointer| {
+                let corner = self.view.screen_from_map(*corner);
+                Shape::rectangle([corner.inf(&pointer), corner.sup(&pointer)], colour.with_opacity(30), colour)
+            })),
+            Gesture::Joining(stations, _) => {
+                shapes.extend(stations.iter().filter_map(|&station| at(station)).map(|centre| ring(centre, colour)));
+                let ends = stations[1..].iter().map(|&station| at(station)).chain([pointer]);
+                shapes.extend(ends.filter_map(|end| dashed([at(stations[0]), end])));
+            }
+            Gesture::None | Gesture::Panning | Gesture::Dragging(..) => {}
+        }
+        match (state.question(), state.document.preview.and_then(|index| state.candidates()?.get(index))) {
+            (Some(Question::Measure(ends)), _) => shapes.extend(dashed(ends.map(at))),
+            (Some(Question::Strengthen(station)), Some(candidate)) => {
+                shapes.extend(dashed([at(candidate.observation.from), candidate.observation.to.and_then(at)]));
+                let scene = &state.document.scene;
+                if let Some((marker, factor)) = scene.marker(station).zip(self.exaggeration().ellipses) {
+                    let pixels = factor * scene.confidence_factor * self.view.pixels_per_metre;
+                    let points =
+                        ellipse_outline(self.view.screen_from_map(marker.at), &candidate.ellipse, marker.north, pixels);
+                    shapes.push(Shape::Outline { points, fill: colour.with_opacity(50), width: 2.0, colour });
+                }
+            }
+            _ => {}
+        }
+        Painted::new(ui, self.frame, shapes).paint(ui, self.frame);
+        self.notices(ui, state);
+        self.tooltip(ui, response, state);
+    }
+
+    fn notices(&self, ui: &Ui, state: &State) {
+        let is_stale = state.is_stale() && (state.progress.is_some() || !state.preferences.is_live);
+        let stale = is_stale.then_some(("Stale: the result is older than the project", ui.visuals().warn_fg_color));
+        let prompt = self.prompt(state).map(|prompt| (prompt, ui.visuals().text_color()));
+        let painter = ui.painter_at(self.frame);
+        for (row, (text, colour)) in stale.into_iter().chain(prompt).enumerate() {
+            let galley = painter.layout_no_wrap(text.into(), egui::TextStyle::Body.resolve(ui.style()), colour);
+            let place = Align2::LEFT_TOP
+                .anchor_size(self.frame.min + egui::vec2(16.0, 13.0 + 30.0 * row as f32), galley.size());
+            painter.rect(
+                place.expand2(egui::vec2(8.0, 5.0)),
+                4.0,
+                ui.visuals().window_fill,
+                ui.visuals().window_stroke,
+                egui::StrokeKind::Inside,
+            );
+            painter.galley(place.min, galley, colour);
+        }
+    }
+
+    fn tooltip(&self, ui: &Ui, response: &Response, state: &State) {
+        let picked = self.pointer.filter(|_| !response.dragged()).and_then(|pointer| self.pick(state, pointer));
+        if response.hovered() && !response.dragged() {
+            let is_drawing = state.tool != Tool::Select && !matches!(picked, Some(Picked::Station(_)));
+            ui.set_cursor_icon(if is_drawing {
+                CursorIcon::Crosshair
+            } else if picked.is_some() {
+                CursorIcon::PointingHand
+            } else {
+                CursorIcon::Default
+            });
+        }
+        let (project, Some(picked)) = (state.project(), picked) else { return };
+        response.clone().on_hover_ui_at_pointer(|ui| match picked {
+            Picked::Station(station) => {
+                ui.strong(project.name_of(station));
+                form(ui, "hover", |ui| station_figures(ui, state, station));
+            }
+            Picked::Observations(ids) => {
+                for (id, observation) in
+                    ids.iter().take(MOST_IN_TOOLTIP).filter_map(|&id| Some((id, project.observations().get(id)?)))
+                {
+                    ui.strong(capitalised(&project.describe(observation)));
+                    form(ui, &format!("hover {id:?}"), |ui| observation_figures(ui, state, id, false));
+                }
+                if ids.len() > MOST_IN_TOOLTIP {
+                    ui.weak(format!("and {} more; click to list them", ids.len() - MOST_IN_TOOLTIP));
+                }
+            }
+        });
+    }
+}

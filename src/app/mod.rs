@@ -1,0 +1,167 @@
+//! The window. Views read the [`State`] and return [`Command`]s; `apply` carries them out; `jobs` does all that
+//! takes time on other threads.
+
+mod apply;
+mod chrome;
+mod command;
+mod examples;
+mod fields;
+mod files;
+mod inspector;
+mod jobs;
+mod layout;
+mod map;
+mod pages;
+mod panes;
+mod preferences;
+mod recovery;
+mod state;
+mod table;
+mod theme;
+mod widgets;
+
+use std::path::PathBuf;
+
+use egui::{Event, Key, ViewportCommand};
+
+pub use command::Command;
+pub use state::State;
+
+use crate::job::Launch;
+use preferences::Preferences;
+
+const APP_ID: &str = "heliotrop";
+
+/// What the window takes from the system around it.
+#[derive(Debug, Clone, Default)]
+pub struct Surroundings {
+    /// Without them, paths are typed.
+    pub has_file_dialogs: bool,
+    /// Where unsaved work is kept in case of a crash.
+    pub recovery_folder: Option<PathBuf>,
+}
+
+pub struct App {
+    state: State,
+    views: layout::Views,
+    jobs: jobs::Jobs,
+    files: files::Files,
+    context: egui::Context,
+    title: String,
+    /// Input that waits for the next frame.
+    deferred: Vec<Event>,
+}
+
+fn icon() -> egui::IconData {
+    eframe::icon_data::from_png_bytes(include_bytes!("../../assets/icon.png")).unwrap_or_default()
+}
+
+/// Returns when the window has closed, or with the reason why it cannot open.
+pub fn open_window(launch: Launch) -> Result<(), String> {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    if cfg!(all(unix, not(target_os = "macos")))
+        && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
+    {
+        return Err("there is no display".into());
+    }
+
+    let viewport = egui::ViewportBuilder::default().with_app_id(APP_ID).with_title("Heliotrop").with_icon(icon());
+    let viewport = viewport.with_inner_size([1600.0, 1000.0]).with_min_inner_size([900.0, 560.0]);
+    let surroundings = Surroundings {
+        has_file_dialogs: true,
+        recovery_folder: eframe::storage_dir(APP_ID).map(|folder| folder.join("recovery")),
+    };
+    let create = |creation: &eframe::CreationContext| {
+        let mut app = App::new(creation, surroundings);
+        app.launch(launch);
+        Ok(Box::new(app) as Box<dyn eframe::App>)
+    };
+    eframe::run_native("Heliotrop", eframe::NativeOptions { viewport, ..Default::default() }, Box::new(create))
+        .map_err(|error| error.to_string())
+}
+
+impl App {
+    pub fn new(creation: &eframe::CreationContext, surroundings: Surroundings) -> Self {
+        let context = creation.egui_ctx.clone();
+        theme::install(&context);
+        let preferences: Preferences =
+            creation.storage.and_then(|storage| eframe::get_value(storage, eframe::APP_KEY)).unwrap_or_default();
+        Self {
+            state: State::new(preferences),
+            views: layout::Views::default(),
+            jobs: jobs::Jobs::new(&context),
+            files: files::Files::new(&context, surroundings),
+            context,
+            title: String::new(),
+            deferred: Vec::new(),
+        }
+    }
+
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+
+    /// Whether some job has yet to end.
+    pub fn is_busy(&self) -> bool {
+        self.jobs.is_busy() || self.files.is_busy()
+    }
+
+    /// Where a point of the map is in the window.
+    pub fn window_from_map(&self, east: f64, north: f64) -> egui::Pos2 {
+        self.views.map.window_from_map([east, north].into())
+    }
+
+    fn take_outside_events(&mut self) {
+        let (dropped, is_closing) = self.context.input(|input| {
+            (
+                input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect::<Vec<_>>(),
+                input.viewport().close_requested(),
+            )
+        });
+        if !dropped.is_empty() {
+            self.apply(Command::Drop(dropped));
+        }
+        if is_closing && !self.files.may_close {
+            self.context.send_viewport_cmd(ViewportCommand::CancelClose);
+            self.apply(Command::Quit);
+        }
+    }
+}
+
+impl eframe::App for App {
+    /// Runs also while the window is hidden, so that saves and autosaves go on.
+    fn logic(&mut self, _: &egui::Context, _: &mut eframe::Frame) {
+        self.take_outside_events();
+        self.finish_file_jobs();
+        self.finish_jobs();
+        self.keep_recovery_file();
+    }
+
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
+        let commands = self.views.show(ui, &self.state);
+        if !commands.is_empty() {
+            ui.request_repaint();
+        }
+        commands.into_iter().for_each(|command| self.apply(command));
+        self.start_jobs();
+        let title = self.state.title();
+        if title != self.title {
+            ui.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+    }
+
+    /// Enter and Tab move to another cell, so what a fast typist sends after one must wait for the next frame.
+    fn raw_input_hook(&mut self, context: &egui::Context, input: &mut egui::RawInput) {
+        input.events.splice(..0, self.deferred.drain(..));
+        let moves_on = |event: &Event| matches!(event, Event::Key { key: Key::Enter | Key::Tab, pressed: true, .. });
+        if let Some(at) = input.events.iter().position(moves_on).filter(|at| at + 1 < input.events.len()) {
+            self.deferred = input.events.split_off(at + 1);
+            context.request_repaint();
+        }
+    }
+
+    fn save(&mut self, storage: &mut dyn eframe::Storage) {
+        eframe::set_value(storage, eframe::APP_KEY, &self.state.preferences);
+    }
+}

@@ -1,0 +1,112 @@
+use egui::{ScrollArea, Ui};
+
+use super::number_entry;
+use crate::app::widgets::Entry;
+use crate::app::{Command, State};
+use crate::project::{Edit, Instrument, InstrumentId, InstrumentUnknowns, Project};
+use crate::units::Quantity;
+
+/// `None` is ppm.
+type Figure = (&'static str, Option<Quantity>, fn(&mut Instrument) -> &mut f64);
+
+const FIGURES: [Figure; 10] = [
+    ("Direction", Some(Quantity::Angle), |instrument| &mut instrument.direction),
+    ("Zenith angle", Some(Quantity::Angle), |instrument| &mut instrument.zenith),
+    ("Distance", Some(Quantity::Length), |instrument| &mut instrument.distance),
+    ("Distance, plus", None, |instrument| &mut instrument.distance_ppm),
+    ("Centring", Some(Quantity::Length), |instrument| &mut instrument.centring),
+    ("Centring of the target", Some(Quantity::Length), |instrument| &mut instrument.target_centring),
+    ("Each measured height", Some(Quantity::Length), |instrument| &mut instrument.height),
+    ("Levelling of 1 km", Some(Quantity::Length), |instrument| &mut instrument.levelling),
+    ("Vector component", Some(Quantity::Length), |instrument| &mut instrument.vector),
+    ("Vector, plus", None, |instrument| &mut instrument.vector_ppm),
+];
+
+type Unknown = (&'static str, fn(&mut InstrumentUnknowns) -> &mut bool);
+
+const UNKNOWNS: [Unknown; 3] = [
+    ("Estimate its scale", |unknowns| &mut unknowns.scale),
+    ("Estimate its zero offset", |unknowns| &mut unknowns.offset),
+    ("Estimate refraction", |unknowns| &mut unknowns.refraction),
+];
+
+pub fn instruments(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
+    let project = state.project();
+    ui.heading("Instruments");
+    ui.weak("An observation with no sigma of its own takes one from its instrument. One that names no instrument was made with the first.");
+    if ui.button("Add instrument").clicked() {
+        let name = (1..)
+            .map(|number| format!("Instrument {number}"))
+            .find(|name| project.instrument_named(name).is_none())
+            .unwrap_or_default();
+        out.push(Command::Edit(
+            format!("add {name}"),
+            Edit::AddInstrument(Instrument { name, ..Instrument::default() }),
+        ));
+    }
+    if project.instruments().is_empty() {
+        return;
+    }
+    let mut edited: Vec<(InstrumentId, Instrument)> =
+        project.instruments().iter().map(|(id, instrument)| (id, instrument.clone())).collect();
+    ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+        egui::Grid::new("instruments")
+            .striped(true)
+            .spacing([14.0, 6.0])
+            .show(ui, |ui| grid(ui, project, &mut edited, out));
+    });
+    edited.retain(|(id, instrument)| project.instruments().get(*id) != Some(instrument));
+    out.extend(edited.into_iter().map(|(id, instrument)| {
+        Command::Edit(format!("change {}", instrument.name), Edit::SetInstrument(id, instrument))
+    }));
+}
+
+/// One column an instrument.
+fn grid(ui: &mut Ui, project: &Project, instruments: &mut [(InstrumentId, Instrument)], out: &mut Vec<Command>) {
+    let mut row = |ui: &mut Ui, title: &str, cell: &mut dyn FnMut(&mut Ui, &str, InstrumentId, &mut Instrument)| {
+        ui.label(title);
+        for (id, instrument) in instruments.iter_mut() {
+            cell(ui, &format!("{title} of {}", instrument.name), *id, instrument);
+        }
+        ui.end_row();
+    };
+    let check = |id, instrument: Instrument| project.edited(Edit::SetInstrument(id, instrument)).map(drop);
+    row(ui, "Name", &mut |ui, name, id, instrument| {
+        let renamed = |text: &str| {
+            check(id, Instrument { name: text.into(), ..instrument.clone() })
+                .map(|()| text.to_owned())
+                .map_err(|invalid| invalid.0)
+        };
+        if let Some(new) = (Entry { width: 110.0, ..Entry::new(name, &instrument.name) }).show(ui, renamed) {
+            instrument.name = new;
+        }
+    });
+    for (title, quantity, value) in FIGURES {
+        let in_display_unit = |quantity: Quantity| {
+            let (symbol, size) = project.settings().display.error_unit(quantity);
+            (symbol, size / quantity.si_per_error_unit())
+        };
+        let (symbol, unit) = quantity.map_or(("ppm", 1.0), in_display_unit);
+        row(ui, &format!("{title} ({symbol})"), &mut |ui, name, id, instrument| {
+            let mut trial = instrument.clone();
+            let with_number = |number| {
+                *value(&mut trial) = number;
+                check(id, trial)
+            };
+            number_entry(ui, name, *value(instrument), unit, with_number)
+                .into_iter()
+                .for_each(|number| *value(instrument) = number);
+        });
+    }
+    for (title, is_estimated) in UNKNOWNS {
+        row(ui, title, &mut |ui, name, _, instrument| {
+            _ = ui.checkbox(is_estimated(&mut instrument.unknowns), "").accessible_name(name)
+        });
+    }
+    row(ui, "", &mut |ui, _, id, instrument| {
+        let is_clicked = ui.button("Remove").accessible_name(format!("Remove {}", instrument.name)).clicked();
+        out.extend(
+            is_clicked.then(|| Command::Edit(format!("remove {}", instrument.name), Edit::RemoveInstrument(id))),
+        );
+    });
+}

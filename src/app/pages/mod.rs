@@ -1,0 +1,29 @@
+//! What can fill the middle of the window in place of the map.
+
+mod instruments;
+mod settings;
+mod start;
+
+pub use instruments::instruments;
+pub use settings::settings;
+pub use start::start;
+
+use egui::Ui;
+
+use super::widgets::Entry;
+use crate::project::Invalid;
+use crate::units::{parse_number, trimmed};
+
+/// A field for a number that is shown in `unit`. `check` says whether the project would take it.
+fn number_entry(
+    ui: &mut Ui,
+    name: &str,
+    value: f64,
+    unit: f64,
+    check: impl FnOnce(f64) -> Result<(), Invalid>,
+) -> Option<f64> {
+    Entry { width: 90.0, ..Entry::new(name, trimmed(value / unit, 8)) }.show(ui, |text| {
+        let number = parse_number(text).map_err(|error| error.0)? * unit;
+        check(number).map(|()| number).map_err(|invalid| invalid.0)
+    })
+}

@@ -1,0 +1,166 @@
+use egui::{ScrollArea, Ui};
+
+use super::number_entry;
+use crate::app::widgets::{Entry, choice, section, with_hint};
+use crate::app::{Command, State};
+use crate::geodesy::Crs;
+use crate::project::{Axes, Display, Edit, Estimator, OutlierTest, Project, Scaling, Settings};
+use crate::units::{AngleFormat, LengthUnit};
+
+const WIDE: f32 = 380.0;
+
+pub fn settings(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
+    let project = state.project();
+    let mut form = Form { project, new: project.settings().clone() };
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        ui.heading("Settings");
+        group(ui, "Project", |ui| description(ui, project, out));
+        group(ui, "Earth model", |ui| form.earth(ui));
+        group(ui, "Datum and method", |ui| form.method(ui));
+        group(ui, "Tests", |ui| form.tests(ui));
+        group(ui, "Display", |ui| form.display(ui));
+    });
+    out.extend(
+        (form.new != *project.settings())
+            .then(|| Command::Edit("change the settings".into(), Edit::SetSettings(form.new))),
+    );
+}
+
+fn group(ui: &mut Ui, title: &str, rows: impl FnOnce(&mut Ui)) {
+    section(ui, title);
+    egui::Grid::new(title).num_columns(2).min_col_width(170.0).spacing([10.0, 5.0]).show(ui, rows);
+}
+
+fn row<T>(ui: &mut Ui, name: &str, hint: &str, control: impl FnOnce(&mut Ui, &str) -> T) -> T {
+    with_hint(ui.label(name), hint);
+    let result = control(ui, name);
+    ui.end_row();
+    result
+}
+
+fn tick(ui: &mut Ui, name: &str, explanation: &str, value: &mut bool) {
+    row(ui, name, "", |ui, name| ui.checkbox(value, egui::RichText::new(explanation).weak()).accessible_name(name));
+}
+
+fn description(ui: &mut Ui, project: &Project, out: &mut Vec<Command>) {
+    let mut text = |name: &str, current: &str, rows| {
+        row(ui, name, "", |ui, name| {
+            Entry { width: WIDE, rows, ..Entry::new(name, current) }.show(ui, |text| Ok(text.to_owned()))
+        })
+    };
+    let (title, description) = (text("Title", &project.title, 1), text("Description", &project.description, 2));
+    if title.is_some() || description.is_some() {
+        let (title, description) =
+            (title.unwrap_or(project.title.clone()), description.unwrap_or(project.description.clone()));
+        out.push(Command::Edit("change the title or description".into(), Edit::Describe { title, description }));
+    }
+}
+
+struct Form<'a> {
+    project: &'a Project,
+    new: Settings,
+}
+
+impl Form<'_> {
+    fn number(&mut self, ui: &mut Ui, [name, hint]: [&str; 2], value: f64, unit: f64, set: fn(&mut Settings, f64)) {
+        let check = |number| {
+            let mut settings = self.new.clone();
+            set(&mut settings, number);
+            self.project.edited(Edit::SetSettings(settings)).map(drop)
+        };
+        if let Some(number) = row(ui, name, hint, |ui, name| number_entry(ui, name, value, unit, check)) {
+            set(&mut self.new, number);
+        }
+    }
+
+    fn earth(&mut self, ui: &mut Ui) {
+        let current = self.new.crs.as_ref().map_or("", Crs::name).to_owned();
+        let parse =
+            |text: &str| (!text.is_empty()).then(|| Crs::new(text)).transpose().map_err(|error| error.to_string());
+        let hint = "The network is adjusted on its ellipsoid. Changing it does not transform the coordinates: it says what they are in.";
+        let placeholder = "EPSG:code, a PROJ string or hanover; empty for a local plane";
+        if let Some(crs) = row(ui, "CRS", hint, |ui, name| {
+            Entry { width: WIDE, placeholder, ..Entry::new(name, current) }.show(ui, parse)
+        }) {
+            self.new.crs = crs;
+        }
+        match self.new.crs.as_ref().map(|crs| crs.title().to_owned()) {
+            Some(title) => {
+                _ = row(ui, "", "", |ui, _| ui.add(egui::Label::new(egui::RichText::new(title).weak()).truncate()))
+            }
+            None => tick(ui, "Curvature", "Zenith angles allow for the curve of the earth", &mut self.new.curvature),
+        }
+        self.number(
+            ui,
+            ["Refraction", "The coefficient for zenith angles; 0.13 is usual."],
+            self.new.refraction,
+            1.0,
+            |settings, value| settings.refraction = value,
+        );
+    }
+
+    fn method(&mut self, ui: &mut Ui) {
+        let new = &mut self.new;
+        tick(ui, "Free network", "Release fixed stations; rest on the datum points, or on all", &mut new.free);
+        let estimators = [
+            (Estimator::LeastSquares, "Least squares"),
+            (Estimator::Robust, "Robust"),
+            (Estimator::Design, "Design of a planned network"),
+        ];
+        row(ui, "Estimate", "", |ui, name| choice(ui, name, &mut new.estimator, &estimators));
+        tick(ui, "Data snooping", "Leave outliers out, the worst first", &mut new.snoop);
+        tick(
+            ui,
+            "Variance components",
+            "Estimate the sigmas of each kind and instrument",
+            &mut new.variance_components,
+        );
+        let scalings = [(Scaling::APosteriori, "Scaled by σ₀"), (Scaling::APriori, "A priori")];
+        row(ui, "Precisions", "", |ui, name| choice(ui, name, &mut new.scaling, &scalings));
+        self.number(ui, ["Most iterations", ""], self.new.max_iterations.into(), 1.0, |settings, value| {
+            settings.max_iterations = value as u32
+        });
+    }
+
+    fn tests(&mut self, ui: &mut Ui) {
+        let tests =
+            [(OutlierTest::W, "w, which trusts the sigmas"), (OutlierTest::Tau, "Tau, which trusts their ratios")];
+        row(ui, "Outlier test", "", |ui, name| choice(ui, name, &mut self.new.outlier_test, &tests));
+        let significance = [
+            "Significance (%)",
+            "The chance of a false alarm in the global test, and in all outlier tests together; 5 is usual.",
+        ];
+        self.number(ui, significance, self.new.significance, 0.01, |settings, value| settings.significance = value);
+        let power = ["Power (%)", "The chance with which a detectable bias is found; 80 is usual."];
+        self.number(ui, power, self.new.power, 0.01, |settings, value| settings.power = value);
+    }
+
+    fn display(&mut self, ui: &mut Ui) {
+        let Display { angles, lengths, axes, confidence } = &mut self.new.display;
+        let formats =
+            [(AngleFormat::Dms, "D-M-S"), (AngleFormat::Degrees, "Decimal degrees"), (AngleFormat::Gon, "Gon")];
+        row(ui, "Angles", "", |ui, name| choice(ui, name, angles, &formats));
+        let units = [
+            (LengthUnit::Metre, "Metres"),
+            (LengthUnit::Foot, "International feet"),
+            (LengthUnit::UsFoot, "US survey feet"),
+        ];
+        row(ui, "Lengths", "", |ui, name| choice(ui, name, lengths, &units));
+        let name_of = |axes: Axes| {
+            axes.columns().map(|(name, ..)| name).join(", ") + if axes == Axes::XSouthYWest { " (Gauss)" } else { "" }
+        };
+        row(ui, "Axes", "The map is north up whatever they are.", |ui, name| {
+            choice(ui, name, axes, &Axes::ALL.map(|axes| (axes, name_of(axes))))
+        });
+        let mut is_standard = confidence.is_none();
+        if row(ui, "Ellipses", "", |ui, name| {
+            choice(ui, name, &mut is_standard, &[(true, "Standard (one sigma)"), (false, "At a confidence level")])
+        }) {
+            *confidence = (!is_standard).then_some(0.95);
+        }
+        if let Some(level) = *confidence {
+            let names = ["Confidence (%)", "The chance that an ellipse holds the true position."];
+            self.number(ui, names, level, 0.01, |settings, value| settings.display.confidence = Some(value));
+        }
+    }
+}

@@ -1,0 +1,245 @@
+//! All that the views can see.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::files::Dialog;
+use super::panes::ChartData;
+use super::preferences::Preferences;
+use super::recovery::Recoverable;
+use crate::feedback::Diagnostic;
+use crate::network::{Candidate, Difference, Estimate, Outcome, Solution};
+use crate::project::{Display, History, Kind, ObservationId, Project, Revision, StationId};
+use crate::scene::Scene;
+
+/// One thing across the map, the tables, the charts and the problems.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Selection {
+    pub stations: BTreeSet<StationId>,
+    pub observations: BTreeSet<ObservationId>,
+}
+
+impl Selection {
+    pub fn of_stations(ids: impl IntoIterator<Item = StationId>) -> Self {
+        Self { stations: ids.into_iter().collect(), ..Self::default() }
+    }
+
+    pub fn of_observations(ids: impl IntoIterator<Item = ObservationId>) -> Self {
+        Self { observations: ids.into_iter().collect(), ..Self::default() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.stations.is_empty() && self.observations.is_empty()
+    }
+
+    /// Without `other` if it has all of that, and else with it.
+    pub fn toggled(&self, other: &Self) -> Self {
+        match other.stations.is_subset(&self.stations) && other.observations.is_subset(&self.observations) {
+            true => Self {
+                stations: &self.stations - &other.stations,
+                observations: &self.observations - &other.observations,
+            },
+            false => Self {
+                stations: &self.stations | &other.stations,
+                observations: &self.observations | &other.observations,
+            },
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tool {
+    Select,
+    Station,
+    Observe(Kind),
+    Measure,
+}
+
+/// What fills the middle of the window.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Page {
+    Network,
+    Instruments,
+    Settings,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tab {
+    Stations,
+    Observations,
+    Lines,
+    Blunders,
+    Charts,
+    Problems,
+}
+
+/// An outcome, with the project that it is of.
+#[derive(Debug)]
+pub struct Solved {
+    pub project: Project,
+    pub revision: Revision,
+    pub outcome: Outcome,
+    pub took: Duration,
+    /// From the solution before, with what was done in between.
+    pub difference: Option<(String, Difference)>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Question {
+    Measure([StationId; 2]),
+    Strengthen(StationId),
+}
+
+#[derive(Debug, Clone)]
+pub enum Answer {
+    Measured(Vec<Estimate>),
+    Candidates(Vec<Candidate>),
+}
+
+/// What belongs to one open project, and goes when another is opened.
+pub struct Document {
+    pub history: History,
+    pub path: Option<PathBuf>,
+    /// The name of the file that it was made from, for a project with no title and no file of its own.
+    pub origin: Option<String>,
+    /// The revision that needs no saving.
+    pub saved: Option<Revision>,
+    /// From reading files.
+    pub notes: Vec<Diagnostic>,
+    pub solved: Option<Arc<Solved>>,
+    pub scene: Arc<Scene>,
+    pub charts: Arc<ChartData>,
+    pub selection: Arc<Selection>,
+    /// The station that is being dragged.
+    pub dragged: Option<StationId>,
+    /// The station for which observations are proposed, and the proposal that is shown on the map.
+    pub strengthening: Option<StationId>,
+    pub preview: Option<usize>,
+    pub answer: Option<(Question, Revision, Answer)>,
+}
+
+impl Document {
+    pub fn new(project: Project) -> Self {
+        let history = History::new(project);
+        Self {
+            saved: Some(history.revision()),
+            history,
+            path: None,
+            origin: None,
+            notes: Vec::new(),
+            solved: None,
+            scene: Arc::default(),
+            charts: Arc::default(),
+            selection: Arc::default(),
+            dragged: None,
+            strengthening: None,
+            preview: None,
+            answer: None,
+        }
+    }
+}
+
+pub struct State {
+    pub document: Document,
+    /// False on the start page.
+    pub is_open: bool,
+    pub preferences: Preferences,
+    pub tool: Tool,
+    pub page: Page,
+    pub tab: Tab,
+    pub dialog: Option<Dialog>,
+    pub recoverable: Vec<Recoverable>,
+    /// The stage of a job that has run long enough to show, and the share that is done.
+    pub progress: Option<(&'static str, f32)>,
+    /// A word on the last command, for the status bar.
+    pub flash: Option<String>,
+}
+
+impl State {
+    pub fn new(preferences: Preferences) -> Self {
+        Self {
+            document: Document::new(Project::default()),
+            is_open: false,
+            preferences,
+            tool: Tool::Select,
+            page: Page::Network,
+            tab: Tab::Stations,
+            dialog: None,
+            recoverable: Vec::new(),
+            progress: None,
+            flash: None,
+        }
+    }
+
+    pub fn project(&self) -> &Project {
+        self.document.history.project()
+    }
+
+    pub fn display(&self) -> Display {
+        self.project().settings().display
+    }
+
+    pub fn selection(&self) -> &Selection {
+        &self.document.selection
+    }
+
+    /// The latest solution, which may be stale.
+    pub fn solution(&self) -> Option<&Solution> {
+        self.document.solved.as_ref()?.outcome.as_ref().ok()
+    }
+
+    pub fn is_stale(&self) -> bool {
+        self.document.solved.as_ref().is_some_and(|solved| solved.revision != self.document.history.network_revision())
+    }
+
+    pub fn has_unsaved_changes(&self) -> bool {
+        self.document.saved != Some(self.document.history.revision())
+    }
+
+    /// Those of the latest outcome, and then those from reading files.
+    pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
+        let of_outcome = self.document.solved.iter().flat_map(|solved| match &solved.outcome {
+            Ok(solution) => &solution.diagnostics,
+            Err(unsolved) => &unsolved.diagnostics,
+        });
+        of_outcome.chain(&self.document.notes)
+    }
+
+    /// What the selection asks of the solution.
+    pub fn question(&self) -> Option<Question> {
+        let selection = self.selection();
+        match (
+            selection.stations.iter().copied().take(3).collect::<Vec<_>>().as_slice(),
+            selection.observations.is_empty(),
+        ) {
+            (&[station], true) if self.document.strengthening == Some(station) => Some(Question::Strengthen(station)),
+            (&[first, second], true) => Some(Question::Measure([first, second])),
+            _ => None,
+        }
+    }
+
+    pub fn answer(&self) -> Option<&Answer> {
+        self.document
+            .answer
+            .as_ref()
+            .filter(|(question, ..)| Some(*question) == self.question())
+            .map(|(.., answer)| answer)
+    }
+
+    pub fn candidates(&self) -> Option<&[Candidate]> {
+        if let Some(Answer::Candidates(candidates)) = self.answer() { Some(candidates) } else { None }
+    }
+
+    pub fn name(&self) -> String {
+        let stem = || Some(self.document.path.as_ref()?.file_stem()?.to_string_lossy().into_owned());
+        let title = Some(self.project().title.trim().to_owned()).filter(|title| !title.is_empty());
+        title.or_else(stem).or(self.document.origin.clone()).unwrap_or_else(|| "Untitled".into())
+    }
+
+    pub fn title(&self) -> String {
+        let mark = if self.has_unsaved_changes() { "* " } else { "" };
+        if self.is_open { format!("{mark}{} - Heliotrop", self.name()) } else { "Heliotrop".into() }
+    }
+}

@@ -1,0 +1,98 @@
+use super::Project;
+
+const MOST_STEPS: usize = 500;
+
+/// Names one state of a project. Undo brings the old name back with the old state.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Revision(u64);
+
+impl Revision {
+    /// Unique among all projects, so that a late result is never taken for another project's.
+    fn new() -> Self {
+        static LAST: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);
+        Self(LAST.fetch_add(1, std::sync::atomic::Ordering::Relaxed))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Change {
+    Network,
+    /// Titles and display settings, which no result depends on.
+    Looks,
+    /// The next part of a drag, which joins the step before it.
+    Continued,
+}
+
+#[derive(Debug, Clone)]
+struct Step {
+    project: Project,
+    /// What was done to get here.
+    label: String,
+    revision: Revision,
+    network_revision: Revision,
+}
+
+/// A project with its undo and redo steps. Each step is a snapshot that shares nearly all with its neighbours.
+#[derive(Debug, Clone)]
+pub struct History {
+    past: Vec<Step>,
+    present: Step,
+    future: Vec<Step>,
+}
+
+impl History {
+    pub fn new(project: Project) -> Self {
+        let present =
+            Step { project, label: String::new(), revision: Revision::new(), network_revision: Revision::new() };
+        Self { past: Vec::new(), present, future: Vec::new() }
+    }
+
+    pub fn project(&self) -> &Project {
+        &self.present.project
+    }
+
+    pub fn revision(&self) -> Revision {
+        self.present.revision
+    }
+
+    /// Changes only when a result would.
+    pub fn network_revision(&self) -> Revision {
+        self.present.network_revision
+    }
+
+    /// Whether undo or redo could reach this revision.
+    pub fn has(&self, revision: Revision) -> bool {
+        self.past.iter().chain([&self.present]).chain(&self.future).any(|step| step.revision == revision)
+    }
+
+    pub fn commit(&mut self, label: impl Into<String>, project: Project, change: Change) {
+        let network_revision = if change == Change::Looks { self.network_revision() } else { Revision::new() };
+        let old = std::mem::replace(
+            &mut self.present,
+            Step { project, label: label.into(), revision: Revision::new(), network_revision },
+        );
+        if change != Change::Continued || self.past.is_empty() {
+            self.past.push(old);
+        }
+        if self.past.len() > MOST_STEPS {
+            self.past.remove(0);
+        }
+        self.future.clear();
+    }
+
+    pub fn undo_label(&self) -> Option<&str> {
+        self.past.last().map(|_| &*self.present.label)
+    }
+
+    pub fn redo_label(&self) -> Option<&str> {
+        self.future.last().map(|step| &*step.label)
+    }
+
+    pub fn undo(&mut self) {
+        self.future.extend(self.past.pop().map(|step| std::mem::replace(&mut self.present, step)));
+    }
+
+    pub fn redo(&mut self) {
+        self.past.extend(self.future.pop().map(|step| std::mem::replace(&mut self.present, step)));
+    }
+}

@@ -1,0 +1,170 @@
+//! The legend, the scale bars and the north arrow.
+
+use super::draw::{OFF_DASH, PIXELS_PER_W, PLANNED_DASH, cross, symbol};
+use super::{Colour, Colouring, Half, Link, Marker, Palette, Request, Scene, Shape, Symbol};
+use crate::geodesy::plane::Point;
+use crate::units::{LengthUnit, grouped, round_down_nicely, trimmed};
+
+const ROW: f64 = 17.0;
+const MARGIN: f64 = 8.0;
+const SAMPLE_WIDTH: f64 = 26.0;
+const LONGEST_BAR: f64 = 110.0;
+
+/// One line of a panel: a sample, drawn about its left middle, its width and its text.
+struct Entry<'a> {
+    sample: Box<dyn Fn(Point) -> Vec<Shape> + 'a>,
+    width: f64,
+    text: String,
+}
+
+fn entry<'a>(text: impl Into<String>, sample: impl Fn(Point) -> Vec<Shape> + 'a) -> Entry<'a> {
+    Entry { sample: Box::new(sample), width: SAMPLE_WIDTH, text: text.into() }
+}
+
+/// The shapes, and the rectangles that they cover. `detail` is what is in view, unless that is too much to draw.
+pub fn draw(scene: &Scene, request: &Request, detail: Option<(&[&Marker], &[&Link])>) -> (Vec<Shape>, Vec<[Point; 2]>) {
+    let (size, palette) = (request.view.size, request.palette);
+    let (mut shapes, mut taken) = (Vec::new(), Vec::new());
+    let is_to_scale = scene.markers.is_empty() || scene.markers.iter().any(|marker| marker.symbol != Symbol::Schematic);
+    let keys = match detail {
+        Some((markers, links)) => keys(scene, request, markers, links),
+        None => overview_keys(request),
+    };
+    for (entries, on_right) in
+        [(if request.layers.legend { keys } else { Vec::new() }, false), (bars(request, is_to_scale), true)]
+    {
+        if entries.is_empty() {
+            continue;
+        }
+        let indent = entries.iter().map(|entry| entry.width).fold(0.0, f64::max) + 7.0;
+        let widest = entries.iter().map(|entry| (request.measure)(&entry.text).x).fold(0.0, f64::max);
+        let extent = Point::new(indent + widest, ROW * entries.len() as f64).add_scalar(1.5 * MARGIN);
+        let low = Point::new(if on_right { size.x - MARGIN - extent.x } else { MARGIN }, size.y - MARGIN - extent.y)
+            .map(f64::round);
+        shapes.push(Shape::rectangle([low, low + extent], palette.ground.with_opacity(232), palette.faint));
+        taken.push([low, low + extent]);
+        for (row, entry) in entries.into_iter().enumerate() {
+            let left = low + Point::new(0.0, ROW * (row as f64 + 0.5)).add_scalar(0.75 * MARGIN);
+            shapes.extend((entry.sample)(left + Point::x() * (indent - 7.0 - entry.width)));
+            shapes.push(text(request, left + Point::x() * indent, entry.text));
+        }
+    }
+    if is_to_scale {
+        let tip = Point::new(size.x - 22.0, 12.0);
+        let points = vec![tip, tip + Point::new(5.0, 18.0), tip + Point::new(-5.0, 18.0)];
+        shapes.push(Shape::Outline { points, fill: palette.ink, width: 0.0, colour: Colour::CLEAR });
+        shapes.push(text(request, tip + Point::new(-(request.measure)("N").x / 2.0, 28.0), "N".into()));
+        taken.push([tip - Point::new(10.0, 4.0), tip + Point::new(10.0, 38.0)]);
+    }
+    (shapes, taken)
+}
+
+fn text(request: &Request, left_middle: Point, text: String) -> Shape {
+    let size = (request.measure)(&text);
+    let low = left_middle - Point::y() * size.y / 2.0;
+    Shape::Text { corners: [low, low + size], text, colour: request.palette.ink, backing: Colour::CLEAR }
+}
+
+fn stroke<'a>(text: &str, width: f32, colour: Colour, dash: Option<[f32; 2]>) -> Entry<'a> {
+    entry(text, move |left| vec![Shape::Line { ends: [left, left + Point::x() * SAMPLE_WIDTH], width, colour, dash }])
+}
+
+fn middle(left: Point) -> Point {
+    left + Point::x() * SAMPLE_WIDTH / 2.0
+}
+
+/// Only what is in view is explained.
+fn keys<'a>(scene: &Scene, request: &'a Request, markers: &[&Marker], links: &[&Link]) -> Vec<Entry<'a>> {
+    let Request { layers, palette, .. } = request;
+    let any = |test: &dyn Fn(&Half) -> bool| links.iter().flat_map(|link| &link.halves).any(test);
+    let names = [
+        (Symbol::Fixed, "Fixed"),
+        (Symbol::Control, "Datum, or partly fixed"),
+        (Symbol::New, "New"),
+        (Symbol::Schematic, "No position: schematic"),
+    ];
+    let present = names.into_iter().filter(|(kind, _)| markers.iter().any(|marker| marker.symbol == *kind));
+    let mut entries: Vec<Entry> =
+        present.map(|(kind, name)| entry(name, move |left| vec![symbol(kind, middle(left), 0.9, palette)])).collect();
+    if any(&|half| layers.colouring.class(half).is_some()) {
+        for (class, name) in layers.colouring.class_names().into_iter().enumerate() {
+            let line = stroke(name, Palette::CLASS_WIDTHS[class], palette.classes[class], None);
+            entries.push(match (class, layers.colouring, scene.outlier_limit.filter(|limit| limit.is_finite())) {
+                (3, Colouring::Residual, Some(limit)) => entry(format!("{name}: above {limit:.1}"), move |left| {
+                    [(line.sample)(left), cross(middle(left), palette.classes[3]).into()].concat()
+                }),
+                _ => line,
+            });
+        }
+    }
+    if layers.ticks && any(&|half| half.w.is_some()) {
+        let line = stroke("", 1.3, palette.classes[1], None);
+        entries.push(entry("Tick: w, right if positive", move |left| {
+            let tick =
+                Shape::line([middle(left), middle(left) + Point::y() * 1.5 * PIXELS_PER_W], 1.5, palette.classes[1]);
+            [(line.sample)(left), vec![tick]].concat()
+        }));
+    }
+    if any(&|half| half.used > 0 && layers.colouring.class(half).is_none()) {
+        entries.push(stroke("Not checked", 1.2, palette.neutral, None));
+    }
+    entries.extend(
+        any(&|half| half.planned > 0 && half.used == 0)
+            .then(|| stroke("Planned", 1.4, palette.neutral, Some(PLANNED_DASH))),
+    );
+    entries.extend(
+        any(&|half| half.off > 0 && layers.switched_off)
+            .then(|| stroke("Switched off", 1.2, palette.neutral, Some(OFF_DASH))),
+    );
+    entries
+}
+
+fn overview_keys<'a>(request: &'a Request) -> Vec<Entry<'a>> {
+    let (palette, colouring) = (request.palette, request.layers.colouring);
+    let dot = |text: &str, colour| {
+        entry(text, move |left| vec![Shape::line([-2.0, 2.0].map(|x| middle(left) + Point::x() * x), 4.0, colour)])
+    };
+    let mut entries = vec![entry("Fixed", |left| vec![symbol(Symbol::Fixed, middle(left), 0.9, palette)])];
+    match colouring {
+        Colouring::Residual => {
+            entries.push(dot("Stations: zoom in for lines", palette.classes[0]));
+            entries.push(entry("Outlier", |left| cross(middle(left), palette.classes[3]).into()));
+        }
+        Colouring::Redundancy => entries
+            .extend(colouring.class_names().into_iter().zip(palette.classes).map(|(name, colour)| dot(name, colour))),
+    }
+    entries
+}
+
+fn bars<'a>(request: &'a Request, is_to_scale: bool) -> Vec<Entry<'a>> {
+    let Request { exaggeration, palette, display, .. } = request;
+    let confidence = display.confidence_label();
+    let bars = [
+        (exaggeration.ellipses, format!("{confidence} ellipses"), palette.ellipse),
+        (exaggeration.relative, format!("{confidence} relative ellipses"), palette.ellipse),
+        (exaggeration.heights, "σ height".into(), palette.ellipse),
+        (exaggeration.shifts, "shifts".into(), palette.shift),
+        (is_to_scale.then_some(1.0), "map".into(), palette.ink),
+    ];
+    let bar = |(factor, what, colour): (Option<f64>, String, Colour)| {
+        let pixels_per_unit = factor? * request.view.pixels_per_metre * display.lengths.metres();
+        let length = round_down_nicely(LONGEST_BAR / pixels_per_unit);
+        let width = length * pixels_per_unit;
+        let sample = move |left: Point| {
+            let ends = [left, left + Point::x() * width];
+            let serifs = ends.map(|end| Shape::line([end - Point::y() * 3.5, end + Point::y() * 3.5], 1.5, colour));
+            [Shape::line(ends, 1.5, colour)].into_iter().chain(serifs).collect()
+        };
+        Some(Entry { width, ..entry(format!("{}  {what}", round_length(length, display.lengths)), sample) })
+    };
+    bars.into_iter().filter_map(bar).collect()
+}
+
+fn round_length(length: f64, unit: LengthUnit) -> String {
+    match unit {
+        LengthUnit::Metre if length >= 1000.0 => format!("{} km", grouped(length / 1000.0, 0)),
+        LengthUnit::Metre if length < 1.0 => format!("{} mm", trimmed(length * 1000.0, 6)),
+        _ if length >= 1.0 => format!("{} {}", grouped(length, 0), unit.symbol()),
+        _ => format!("{} {}", trimmed(length, 9), unit.symbol()),
+    }
+}

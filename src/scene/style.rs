@@ -1,0 +1,103 @@
+//! What is drawn, and in which colours.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Colour, Half};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Colouring {
+    #[default]
+    Residual,
+    Redundancy,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Layers {
+    pub colouring: Colouring,
+    pub labels: bool,
+    pub ticks: bool,
+    pub ellipses: bool,
+    pub relative_ellipses: bool,
+    pub height_bars: bool,
+    pub shifts: bool,
+    pub switched_off: bool,
+    pub legend: bool,
+    pub grid: bool,
+}
+
+impl Default for Layers {
+    fn default() -> Self {
+        Self {
+            colouring: Colouring::Residual,
+            labels: true,
+            ticks: true,
+            ellipses: true,
+            relative_ellipses: false,
+            height_bars: true,
+            shifts: false,
+            switched_off: true,
+            legend: true,
+            grid: false,
+        }
+    }
+}
+
+/// The four classes run from blue to orange, and differ in width too, so that they hold for colour-blind eyes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Palette {
+    pub ground: Colour,
+    pub ink: Colour,
+    pub faint: Colour,
+    pub neutral: Colour,
+    pub classes: [Colour; 4],
+    pub ellipse: Colour,
+    pub shift: Colour,
+    pub selection: Colour,
+}
+
+impl Palette {
+    pub const LIGHT: Self = Self {
+        ground: Colour::hex(0xfcfbf8),
+        ink: Colour::hex(0x1f2630),
+        faint: Colour::hex(0xc9cdd2),
+        neutral: Colour::hex(0x858d98),
+        classes: [Colour::hex(0x7fa8c9), Colour::hex(0x0b62a4), Colour::hex(0xe69f00), Colour::hex(0xc9350b)],
+        ellipse: Colour::hex(0x00876a),
+        shift: Colour::hex(0xa8468f),
+        selection: Colour::hex(0x7b4fd6),
+    };
+
+    pub const DARK: Self = Self {
+        ground: Colour::hex(0x14181e),
+        ink: Colour::hex(0xe6e9ee),
+        faint: Colour::hex(0x3b434e),
+        neutral: Colour::hex(0x7d8794),
+        classes: [Colour::hex(0x5482a6), Colour::hex(0x62bdf5), Colour::hex(0xf0b429), Colour::hex(0xff6642)],
+        ellipse: Colour::hex(0x35cfa2),
+        shift: Colour::hex(0xe58fcd),
+        selection: Colour::hex(0xb79bff),
+    };
+
+    pub const CLASS_WIDTHS: [f32; 4] = [1.3, 1.7, 2.3, 3.2];
+}
+
+impl Colouring {
+    /// From 0, the best, to 3; `None` where nothing is known.
+    pub fn class(self, half: &Half) -> Option<usize> {
+        match self {
+            Self::Residual if half.is_outlier => Some(3),
+            Self::Residual => half.w.map(|w| (w.abs() as usize).min(2)),
+            Self::Redundancy => {
+                half.redundancy.map(|share| [0.5, 0.3, 0.1].into_iter().filter(|&bound| share < bound).count())
+            }
+        }
+    }
+
+    pub fn class_names(self) -> [&'static str; 4] {
+        match self {
+            Self::Residual => ["|w| below 1", "|w| 1 to 2", "|w| above 2", "Outlier"],
+            Self::Redundancy => ["Redundancy above 0.5", "0.3 to 0.5", "0.1 to 0.3", "Below 0.1"],
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! No work is lost.
+
+use super::*;
+
+fn edited_hanover(folder: &tempfile::TempDir) -> Window {
+    let mut window = Window::with_example(folder, "Hanover");
+    window.find("Jever");
+    window.key(Key::Delete);
+    window
+}
+
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &std::path::Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|error| error.to_string())
+    }
+}
+
+fn drop_file(window: &mut Window, name: &str, text: &str) {
+    std::fs::write(window.folder.join(name), text).unwrap();
+    window.harness.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(window.folder.join(name))));
+    window.settle();
+}
+
+#[test]
+fn it_asks_before_unsaved_changes_go() {
+    let folder = folder();
+    let mut window = edited_hanover(&folder);
+    window.ctrl(Key::N);
+    window.click("Keep working");
+    window
+        .harness
+        .input_mut()
+        .viewports
+        .entry(egui::ViewportId::ROOT)
+        .or_default()
+        .events
+        .push(egui::ViewportEvent::Close);
+    window.harness.step();
+    assert!(
+        window.harness.output().viewport_output[&egui::ViewportId::ROOT]
+            .commands
+            .contains(&egui::ViewportCommand::CancelClose)
+    );
+    window.harness.input_mut().viewports.values_mut().for_each(|viewport| viewport.events.clear());
+    window.settle();
+    window.click("Keep working");
+    assert_eq!(window.project().stations().len(), 32);
+
+    drop_file(&mut window, "ring.helio", &text("projects/oldenburg.helio"));
+    window.click("Save changes");
+    window.give_path("kept");
+    assert_eq!(Project::read(&window.read("kept.helio"), "").unwrap().stations().len(), 32);
+    assert_eq!(window.title(), "Oldenburg ring - Heliotrop");
+
+    window.ctrl(Key::W);
+    window.click("kept.helio");
+    assert_eq!(window.project().stations().len(), 32);
+}
+
+#[test]
+fn a_failed_save_says_why_and_keeps_everything() {
+    let folder = folder();
+    let mut window = edited_hanover(&folder);
+    window.ctrl(Key::N);
+    window.click("Save changes");
+    window.give_path("no/such/folder/net");
+    assert!(window.shows("It cannot be written"));
+    window.click("OK");
+    assert!(window.project().stations().len() == 32 && window.title().starts_with('*'));
+    window.ctrl(Key::Z);
+    assert_eq!(*window.project(), example("hanover"));
+}
+
+#[test]
+fn a_dropped_table_joins_the_project_as_one_step_and_a_bad_one_changes_nothing() {
+    let folder = folder();
+    let mut window = Window::with_example(&folder, "Holkens bastion");
+    drop_file(&mut window, "bad.csv", "kind,from,to,value\ndistance,Holkens,Mast,50\nazimuth,Holkens,Mast,64 71 17.8");
+    assert!(window.shows("bad.csv, line 3: \"64 71 17.8\" has 71 minutes."));
+    window.click("OK");
+    assert_eq!(*window.project(), example("holkens"));
+
+    drop_file(&mut window, "more.csv", "kind,from,to,value\ndistance,Holkens,Mast,50\nazimuth,Holkens,Mast,36.5212");
+    window.click("DDD.MMSS");
+    let [holkens, mast] = ["Holkens", "Mast"].map(|name| grid(window.project(), window.solution(), name));
+    assert_at([mast[0] - holkens[0], mast[1] - holkens[1]], [30.0, 40.0], 0.001);
+    window.ctrl(Key::Z);
+    assert_eq!(*window.project(), example("holkens"));
+}
