@@ -111,7 +111,7 @@ pub struct Request {
 
 enum Done {
     /// With whether the one file was a project.
-    Read(Box<Request>, Result<(Imported, bool), Refused>),
+    Read(Box<Request>, Result<Box<(Imported, bool)>, Refused>),
     Saved(PathBuf, Revision, Result<(), Diagnostic>),
     Exported(PathBuf, Result<(), Diagnostic>),
 }
@@ -154,7 +154,7 @@ impl Files {
         self.worker.submit(move |progress| {
             let result = request.run(progress);
             progress.check()?;
-            Ok(Done::Read(Box::new(request), result))
+            Ok(Done::Read(Box::new(request), result.map(Box::new)))
         });
     }
 }
@@ -398,7 +398,7 @@ impl App {
         }
         while let Some(ended) = self.files.worker.take_ended() {
             match result_of(ended, &mut self.state.dialog) {
-                Some(Done::Read(request, Ok((imported, is_project)))) => self.take_in(*request, imported, is_project),
+                Some(Done::Read(request, Ok(read))) => self.take_in(*request, read.0, read.1),
                 Some(Done::Read(request, Err(refused))) => {
                     self.state.dialog = Some(match refused.errors.first().filter(|_| refused.needs_angle_unit) {
                         Some(doubt) => Dialog::AngleUnit { doubt: doubt.to_string(), request },

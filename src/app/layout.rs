@@ -53,8 +53,11 @@ impl Views {
         Panel::top("toolbar").show(ui, |ui| self.toolbar.show(ui, state, &mut self.map, out));
         let height = ui.available_height();
         if state.page == Page::Network {
-            let tables =
-                Panel::bottom("tables").resizable(true).default_size(0.27 * height).size_range(90.0..=0.75 * height);
+            // A low window remembers a height of its own, so that the map is not squeezed.
+            let tables = Panel::bottom(("tables", height < 720.0))
+                .resizable(true)
+                .default_size(0.27 * height)
+                .size_range(90.0..=0.75 * height);
             tables.show(ui, |ui| {
                 ui.take_available_space();
                 self.tabs(ui, state, out);

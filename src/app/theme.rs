@@ -17,8 +17,14 @@ pub fn install(context: &egui::Context) {
         let sizes =
             [(TextStyle::Body, 13.5), (TextStyle::Button, 13.5), (TextStyle::Small, 11.5), (TextStyle::Heading, 17.0)];
         style.text_styles.extend(sizes.map(|(text, size)| (text, FontId::proportional(size))));
-        style.spacing.scroll = egui::style::ScrollStyle::thin();
+        style.spacing.scroll = egui::style::ScrollStyle {
+            foreground_color: true,
+            dormant_handle_opacity: 0.45,
+            dormant_background_opacity: 0.0,
+            ..egui::style::ScrollStyle::thin()
+        };
         (style.spacing.item_spacing, style.spacing.button_padding) = (vec2(7.0, 5.0), vec2(7.0, 2.5));
+        style.spacing.scroll.fade.size = 0.0;
         style.spacing.tooltip_width = 380.0;
         style.interaction.selectable_labels = false;
     });
@@ -39,6 +45,7 @@ fn visuals(theme: Theme) -> Visuals {
     visuals.warn_fg_color = pick(0x9a6200, 0xf0b429);
     visuals.error_fg_color = colour(palette.classes[3]);
     let widgets = &mut visuals.widgets;
+    widgets.inactive.bg_stroke = Stroke::new(1.0, pick(0xc3c8d0, 0x414b59));
     widgets.noninteractive.bg_stroke = Stroke::new(1.0, pick(0xd5d8dd, 0x323a45));
     for (widget, fill) in
         [(&mut widgets.inactive, pick(0xe0e3e8, 0x323a46)), (&mut widgets.hovered, pick(0xd3d7de, 0x3e4857))]

@@ -12,7 +12,7 @@ pub fn decode<'a>(source: &'a Source, notes: &mut Vec<Diagnostic>) -> Result<Cow
     let error = |message: &str| Diagnostic::error(message).in_file(&source.name);
     let (marked, mark_length) = Encoding::for_bom(&source.bytes).unzip();
     let bytes = &source.bytes[mark_length.unwrap_or(0)..];
-    let known = marked.or_else(|| utf16_without_mark(bytes)).or_else(|| std::str::from_utf8(bytes).ok().map(|_| UTF_8));
+    let known = marked.or_else(|| utf16_without_mark(bytes)).or_else(|| is_mostly_utf8(bytes).then_some(UTF_8));
     let known = known.or_else(|| declared_in_xml(bytes));
     let encoding = known.unwrap_or_else(|| likeliest_code_page(bytes));
     let (text, is_damaged) = encoding.decode_without_bom_handling(bytes);
@@ -32,7 +32,7 @@ pub fn decode<'a>(source: &'a Source, notes: &mut Vec<Diagnostic>) -> Result<Cow
     if known.is_none() {
         let message =
             format!("It is not UTF-8, and was read as {}. If names look wrong, save it as UTF-8.", encoding.name());
-        notes.push(Diagnostic::note(message).in_file(&source.name));
+        notes.push(Diagnostic::warning(message).in_file(&source.name));
     }
     Ok(match text {
         text if text.contains('\r') => {
@@ -48,6 +48,15 @@ fn utf16_without_mark(bytes: &[u8]) -> Option<&'static Encoding> {
     let mostly_zero =
         |at: usize| 2 * pairs().filter(|pair| pair[at] == 0 && pair[1 - at] != 0).count() > pairs().count();
     [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(at, _)| mostly_zero(at)).map(|(_, encoding)| encoding)
+}
+
+/// One stray byte must not turn every other accent in the file into two wrong letters.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let accents = || {
+        bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|sign| !sign.is_ascii()).count()).sum::<usize>()
+    };
+    let faults = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    faults == 0 || accents() > 2 * faults
 }
 
 fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {

@@ -10,9 +10,11 @@ use crate::network::Ellipse;
 use crate::project::{Display, StationId};
 use crate::units::round_down_nicely;
 
+/// The longest half axis, bar or shift, in pixels.
+const LARGEST_ERROR: f64 = 52.0;
 const MOST_LINKS: usize = 12_000;
 /// Below this length in pixels, a line has no room for a tick or a relative ellipse.
-const SHORTEST_WITH_DETAIL: f64 = 30.0;
+const SHORTEST_WITH_DETAIL: f64 = 38.0;
 pub(super) const PIXELS_PER_W: f64 = 4.5;
 pub(super) const OFF_DASH: [f32; 2] = [5.0, 4.0];
 pub(super) const PLANNED_DASH: [f32; 2] = [2.0, 3.0];
@@ -59,11 +61,12 @@ impl Exaggeration {
     /// Round factors that suit what is in view, each times `boost`.
     pub fn suited(scene: &Scene, view: &Viewport, layers: &Layers, boost: f64) -> Self {
         let Some((markers, links)) = scene.in_view(view) else { return Self::default() };
-        let room = (0.42 * scene.typical_length(&links, view)).clamp(5.0, 48.0);
+        let room = (0.33 * scene.typical_length(&links, view)).clamp(5.0, LARGEST_ERROR);
         let factor = |is_shown: bool, sizes: Vec<f64>| {
             let largest = sizes.iter().copied().fold(0.0, f64::max);
-            let size = median(sizes.into_iter().filter(|&size| size > 1e-9 && is_shown))?.max(largest / 2.5);
-            Some(round_down_nicely(boost * room / (size * view.pixels_per_metre)))
+            let usual = median(sizes.into_iter().filter(|&size| size > 1e-9 && is_shown))?;
+            let pixels_per_metre = (room / usual).min((2.5 * room).min(LARGEST_ERROR) / largest);
+            Some(round_down_nicely(boost * pixels_per_metre / view.pixels_per_metre))
         };
         let major = |ellipse: Option<Ellipse>| Some(ellipse?.major * scene.confidence_factor);
         Self {

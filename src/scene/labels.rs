@@ -79,7 +79,7 @@ pub fn place(
         let may_cover = is_urgent(marker) || marker.symbol > super::Symbol::New;
         let near = find(gap, Some(gap - 2.0));
         let on_leader = || {
-            [2.2, 3.4].into_iter().filter(|_| markers.len() <= MOST_LABELS).find_map(|far| find(far * gap, Some(3.0)))
+            [2.2, 3.4].into_iter().filter(|_| markers.len() <= MOST_LABELS).find_map(|far| find(far * gap, Some(5.0)))
         };
         let (reach, corners) = near.or_else(on_leader).or_else(|| find(gap, None).filter(|_| may_cover))?;
         labels.add(grown(corners, spacing));

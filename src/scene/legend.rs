@@ -106,7 +106,12 @@ fn keys<'a>(scene: &Scene, request: &'a Request, markers: &[&Marker], links: &[&
         }));
     }
     if any(&|half| half.used > 0 && layers.colouring.class(half).is_none()) {
-        entries.push(stroke("Not checked", 1.2, palette.neutral, None));
+        entries.push(stroke(
+            if scene.outlier_limit.is_some() { "Not checked" } else { "Observed" },
+            1.2,
+            palette.neutral,
+            None,
+        ));
     }
     entries.extend(
         any(&|half| half.planned > 0 && half.used == 0)

@@ -40,6 +40,17 @@ impl Viewport {
         }
     }
 
+    /// As large as possible while clear of the panels in the two lower corners: between them, or above them.
+    pub fn fit_beside_legend(&mut self, bounds: [Point; 2]) {
+        let (edge, mut above) = ((0.065 * self.size.y).max(26.0), *self);
+        self.fit(bounds, Point::new(240.0, edge));
+        above.fit(bounds, Point::new(80.0, (170.0 + edge) / 2.0));
+        if above.pixels_per_metre > self.pixels_per_metre {
+            *self =
+                Self { centre: above.centre - Point::y() * (170.0 - edge) / (2.0 * above.pixels_per_metre), ..above };
+        }
+    }
+
     /// Keeps the map under `screen` where it is.
     pub fn zoom(&mut self, factor: f64, screen: Point) {
         let before = self.map_from_screen(screen);

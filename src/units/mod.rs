@@ -20,7 +20,7 @@ impl ParseError {
     pub fn about(text: &str, problem: impl std::fmt::Display) -> Self {
         let shown: String = text.trim().chars().take(60).collect();
         let ellipsis = if shown.len() < text.trim().len() { "…" } else { "" };
-        Self(format!("\"{shown}{ellipsis}\" {problem}."))
+        Self(format!("\"{}{ellipsis}\" {problem}.", shown.replace(char::is_control, " ")))
     }
 }
 

@@ -42,6 +42,16 @@ fn every_way_of_saving_gives_the_clean_result() {
 }
 
 #[test]
+fn one_stray_byte_in_utf8_is_reported_and_spoils_no_other_name() {
+    let mixed = ["name,height\nGöttingen,1\nLüneburg,2\nBrüttendorf,3\nD".as_bytes(), b"\xf6renberg,4"].concat();
+    assert!(
+        try_import(&[mixed], &Options::default()).unwrap_err().errors[0]
+            .to_string()
+            .contains("line 5: This line is not valid UTF-8")
+    );
+}
+
+#[test]
 fn units_in_headers_and_cells() {
     let clean = read(&[STATIONS, OBSERVATIONS]);
     let in_header =

@@ -11,11 +11,11 @@ pub use summary::difference;
 
 use super::fields::{Data, Editor, Field, ObservationField, StationField};
 use super::state::{Answer, Page, Question, Selection};
-use super::widgets::{Entry, capitalised, choice, figure, form, link, section, with_hint};
+use super::widgets::{Entry, capitalised, choice, form, link, section, with_hint};
 use super::{Command, State};
 use crate::feedback::count;
 use crate::project::{Components, Edit, Family, Kind, ObservationId, StationId};
-use crate::units::Measure;
+use crate::units::{Angle, Measure};
 
 /// With more selected than this, fields are not compared, and show as mixed.
 const MOST_COMPARED: usize = 300;
@@ -153,28 +153,24 @@ fn pair(ui: &mut Ui, state: &State, ends: [StationId; 2], out: &mut Vec<Command>
     let (display, [first, second]) = (state.display(), ends.map(|end| state.project().name_of(end)));
     section(ui, "Measured");
     match state.answer() {
-        Some(Answer::Measured(estimates)) if !estimates.is_empty() => form(ui, "measured", |ui| {
+        Some(Answer::Measured(estimates)) if !estimates.is_empty() => {
             for estimate in estimates {
-                let value = match Measure::from_si(estimate.kind.quantity(), estimate.value) {
-                    Measure::Angle(angle) => Measure::Angle(angle.in_circle()),
-                    length => length,
+                let start = state.project().name_of(estimate.from);
+                let (name, value) = match estimate.kind {
+                    Kind::Azimuth => (
+                        format!("Azimuth from {start}"),
+                        Measure::Angle(Angle::from_radians(estimate.value).in_circle()),
+                    ),
+                    Kind::HeightDifference => (format!("Rise from {start}"), Measure::Length(estimate.value)),
+                    kind => (capitalised(kind.label()), Measure::Length(estimate.value)),
                 };
-                let text = format!(
-                    "{} ± {}",
-                    display.measure_with_unit(value),
-                    display.error(estimate.kind.error_quantity(), estimate.sigma)
-                );
-                let start = if estimate.from == ends[0] { first } else { second };
-                let name = if estimate.kind.is_distance() {
-                    capitalised(estimate.kind.label())
-                } else {
-                    format!("{} from {start}", if estimate.kind == Kind::Azimuth { "Azimuth" } else { "Rise" })
-                };
+                let sigma = display.error(estimate.kind.error_quantity(), estimate.sigma);
                 ui.weak(name);
-                ui.end_row();
-                figure(ui, "", "From the adjusted coordinates, with one sigma; the smaller that is, the better.", text);
+                ui.add_space(-4.0);
+                ui.strong(format!("{} ± {sigma}", display.measure_with_unit(value)))
+                    .on_hover_text("From the adjusted coordinates, with one sigma; the smaller that is, the better.");
             }
-        }),
+        }
         _ => _ = ui.weak("Both stations must be adjusted or fixed."),
     }
     section(ui, "If they are one point");

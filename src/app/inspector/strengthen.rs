@@ -38,7 +38,7 @@ pub fn show(ui: &mut Ui, state: &State, station: StationId, out: &mut Vec<Comman
                         egui::Label::new(name.clone() + if candidate.is_repeat { ", again" } else { "" }).truncate(),
                     );
                     ui.horizontal(|ui| {
-                        let gain = ui.weak(format!("−{:.0} %: {}", 100.0 * candidate.gain, text(&candidate.ellipse)));
+                        let gain = ui.weak(format!("−{:.1} %: {}", 100.0 * candidate.gain, text(&candidate.ellipse)));
                         gain.on_hover_text(
                             "How much shorter the ellipse would be, and what it would be; the more, the better.",
                         );

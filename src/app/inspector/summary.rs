@@ -94,19 +94,13 @@ fn verdict(ui: &Ui, state: &State) -> (Color32, String, String) {
 fn statistics(ui: &mut Ui, solution: &Solution) {
     if let Some(test @ GlobalTest { variance_factor, bounds }) = solution.global_test {
         figure(ui, "σ₀", hints::SIGMA_ZERO, RichText::new(fixed(variance_factor.sqrt(), 3)).strong());
-        let verdict = if test.passed() {
-            "within"
-        } else if variance_factor > 1.0 {
-            "fails: above"
-        } else {
-            "fails: below"
+        let [low, high] = bounds.map(f64::sqrt);
+        let verdict = match (test.passed(), variance_factor > 1.0) {
+            (true, _) => format!("passes: {low:.2} to {high:.2}"),
+            (false, true) => format!("fails: σ₀ above {high:.2}"),
+            (false, false) => format!("fails: σ₀ below {low:.2}"),
         };
-        figure(
-            ui,
-            "Global test",
-            hints::GLOBAL_TEST,
-            format!("{verdict} {:.2} to {:.2}", bounds[0].sqrt(), bounds[1].sqrt()),
-        );
+        figure(ui, "Global test", hints::GLOBAL_TEST, verdict);
         let limit = if solution.outlier_limit.is_finite() {
             format!(" with |w| above {:.2}", solution.outlier_limit)
         } else {

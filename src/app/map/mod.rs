@@ -94,7 +94,7 @@ impl MapView {
             around_low == around_high || (around_high - around_low).max() * self.view.pixels_per_metre > 90.0;
         if !(view_low < low && high < view_high && is_large_enough) {
             self.follows_scene = false;
-            self.view.fit([around_low, around_high], self.view.size / 4.0);
+            self.view.fit([around_low, around_high], self.view.size / 6.0);
         }
     }
 
@@ -108,7 +108,7 @@ impl MapView {
             response.hover_pos().map(|position| self.view.map_from_screen(self.screen_from_window(position)));
         self.use_tool(ui, &response, state, out);
         if let Some(bounds) = scene.bounds.filter(|_| self.follows_scene) {
-            self.view.fit(bounds, Point::new((0.17 * self.view.size.x).max(70.0), 34.0));
+            self.view.fit_beside_legend(bounds);
         }
         // The plot's own grid was drawn for the view as it was.
         if self.view != before {

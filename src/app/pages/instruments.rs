@@ -52,6 +52,7 @@ pub fn instruments(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
     ScrollArea::both().auto_shrink(false).show(ui, |ui| {
         egui::Grid::new("instruments")
             .striped(true)
+            .min_col_width(120.0)
             .spacing([14.0, 6.0])
             .show(ui, |ui| grid(ui, project, &mut edited, out));
     });

@@ -22,7 +22,7 @@ fn number_entry(
     unit: f64,
     check: impl FnOnce(f64) -> Result<(), Invalid>,
 ) -> Option<f64> {
-    Entry { width: 90.0, ..Entry::new(name, trimmed(value / unit, 8)) }.show(ui, |text| {
+    Entry { width: 90.0, ..Entry::new(name, trimmed(value / unit, 6)) }.show(ui, |text| {
         let number = parse_number(text).map_err(|error| error.0)? * unit;
         check(number).map(|()| number).map_err(|invalid| invalid.0)
     })

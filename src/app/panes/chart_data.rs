@@ -57,7 +57,7 @@ impl Dot {
 impl ChartData {
     pub fn new(project: &Project, solution: &Solution) -> Self {
         let mut data = Self::default();
-        let mut kinds: BTreeMap<Family, (Quantity, Vec<(ObservationId, &ObservationResult)>)> = BTreeMap::new();
+        let mut kinds: BTreeMap<Family, (Quantity, Vec<_>)> = BTreeMap::new();
         for (id, observation) in project.observations().iter() {
             let Some(result) = solution.observation(id) else { continue };
             bin_of(result).into_iter().for_each(|bin| data.bins[bin].push(id));

@@ -1,7 +1,7 @@
 //! Three charts of the residuals. A click on a bar or a dot selects, and the selection shows in all three.
 
 use egui::{Color32, Ui};
-use egui_plot::{Bar, BarChart, HLine, Line, MarkerShape, Plot, PlotPoint, PlotResponse, Points};
+use egui_plot::{Bar, BarChart, GridInput, GridMark, HLine, Line, MarkerShape, Plot, PlotPoint, PlotResponse, Points};
 
 use super::chart_data::{BIN_WIDTH, BINS, ChartData, Dot, KindData, bin_of, middle_of_bin};
 use crate::app::state::Selection;
@@ -10,6 +10,7 @@ use crate::app::widgets::{choice, hints};
 use crate::app::{Command, State};
 use crate::network::{ObservationResult, Solution};
 use crate::project::{Family, ObservationId};
+use crate::units::{grouped, round_down_nicely, trimmed};
 
 const MOST_HIGHLIGHTED: usize = 5000;
 
@@ -25,14 +26,26 @@ struct Sources<'a> {
     selected: Vec<(ObservationId, &'a ObservationResult)>,
 }
 
-fn plot<'a>(name: &str) -> Plot<'a> {
-    let still = Plot::new(name)
-        .allow_drag(false)
-        .allow_zoom(false)
-        .allow_scroll(false)
-        .allow_boxed_zoom(false)
-        .allow_axis_zoom_drag(false);
-    still.show_x(false).show_y(false).show_crosshair(false).y_axis_min_width(28.0).grid_spacing(24.0..=300.0)
+/// Round marks, at least `fewest` of them. Their nominal step is large, so that each gets its label.
+fn marks(fewest: f64) -> impl Fn(GridInput) -> Vec<GridMark> {
+    move |GridInput { bounds: (low, high), .. }| {
+        let step = round_down_nicely((high - low).max(1e-9) / fewest);
+        let steps = (low / step).ceil() as i64..=(high / step).floor() as i64;
+        steps.take(30).map(|count| GridMark { value: count as f64 * step, step_size: high - low }).collect()
+    }
+}
+
+fn plot<'a>(ui: &Ui, name: &str) -> Plot<'a> {
+    let still = Plot::new(name).allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false);
+    let quiet = still.allow_axis_zoom_drag(false).show_x(false).show_y(false).show_crosshair(false);
+    let label =
+        |mark: GridMark, _: &_| if mark.value.abs() >= 1e4 { grouped(mark.value, 0) } else { trimmed(mark.value, 6) };
+    let ruled = quiet
+        .x_grid_spacer(marks(3.0))
+        .y_grid_spacer(marks(2.0))
+        .grid_color(colour(palette(ui).faint))
+        .grid_spacing(1.0..=60.0);
+    ruled.x_axis_formatter(label).y_axis_formatter(label).y_axis_min_width(28.0)
 }
 
 fn clicked_at(shown: PlotResponse<()>, name: &str) -> Option<PlotPoint> {
@@ -100,7 +113,7 @@ impl Charts {
             kind.dots.iter().filter(|dot| dot.is_outlier == is_outlier).map(place).collect::<Vec<_>>()
         };
         let palette = palette(ui);
-        let shown = plot("scatter").include_x(0.0).include_y(0.0).show(ui, |plot| {
+        let shown = plot(ui, "scatter").include_x(0.0).include_y(0.0).show(ui, |plot| {
             plot.hline(HLine::new("", 0.0).color(colour(palette.neutral)));
             plot.points(
                 Points::new("", selected.map(|dot| place(&dot)).collect::<Vec<_>>())
@@ -141,15 +154,12 @@ impl Sources<'_> {
             (0..BINS).map(|bin| bar(middle_of_bin(bin), selected[bin], 0.92 * BIN_WIDTH, colour(palette.selection)));
         let density = |w: f64| total * BIN_WIDTH * (-w * w / 2.0).exp() / std::f64::consts::TAU.sqrt();
         let curve: Vec<[f64; 2]> = (-50..=50).map(|step| f64::from(step) / 10.0).map(|w| [w, density(w)]).collect();
-        let shown = plot("histogram")
-            .include_y(1.0)
-            .x_grid_spacer(egui_plot::uniform_grid_spacer(|_| [1.0, 2.0, 10.0]))
-            .show(ui, |plot| {
-                plot.bar_chart(
-                    BarChart::new("", all.chain(chosen).filter(|bar| bar.value > 0.0).collect()).allow_hover(false),
-                );
-                plot.line(Line::new("", curve).color(colour(palette.ink)).width(1.3));
-            });
+        let shown = plot(ui, "histogram").include_y(1.0).x_grid_spacer(marks(5.0)).show(ui, |plot| {
+            plot.bar_chart(
+                BarChart::new("", all.chain(chosen).filter(|bar| bar.value > 0.0).collect()).allow_hover(false),
+            );
+            plot.line(Line::new("", curve).color(colour(palette.ink)).width(1.3));
+        });
         let at = clicked_at(shown, "Histogram of standardised residuals")?;
         (0..BINS)
             .find(|&bin| (middle_of_bin(bin) - at.x).abs() <= BIN_WIDTH / 2.0)
@@ -167,19 +177,19 @@ impl Sources<'_> {
                 bar(index as f64, kind.least_redundancy, 0.3, colour(palette.classes[1])),
             ]
         });
-        let name = |mark: egui_plot::GridMark, _: &_| {
+        let name = |mark: GridMark, _: &_| {
             kinds
                 .get(mark.value as usize)
                 .map(|kind| kind.family.label().replace(" difference", " diff."))
                 .unwrap_or_default()
         };
-        let marks =
-            |_| (0..kinds.len()).map(|index| egui_plot::GridMark { value: index as f64, step_size: 10.0 }).collect();
-        let plot = plot("redundancy")
+        let marks = |_| (0..kinds.len()).map(|index| GridMark { value: index as f64, step_size: 10.0 }).collect();
+        let margin = if kinds.len() < 3 { 1.2 } else { 0.5 };
+        let plot = plot(ui, "redundancy")
             .include_y(0.0)
             .include_y(1.0)
-            .include_x(-0.6)
-            .include_x(kinds.len() as f64 - 0.4)
+            .include_x(-margin)
+            .include_x(kinds.len() as f64 - 1.0 + margin)
             .show_grid([false, true]);
         let shown = plot
             .x_grid_spacer(marks)

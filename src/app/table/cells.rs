@@ -42,7 +42,9 @@ impl<F: Field> TableView<F> {
             .fold(table, |table, width| table.column(Column::initial(width).at_least(24.0).clip(true)));
         let shows_cursor = std::mem::take(&mut self.shows_cursor);
         if let Some(position) = self.cursor.filter(|_| shows_cursor).and_then(|(row, _)| self.position(row)) {
-            table = table.scroll_to_row(position, None).animate_scrolling(false);
+            table = table
+                .scroll_to_row(position, std::mem::take(&mut self.centres_cursor).then_some(Align::Center))
+                .animate_scrolling(false);
         }
         let mut cursor_column = None;
         let table = table.header(ROW_HEIGHT + 2.0, |mut header| {

@@ -14,12 +14,11 @@ impl<F: Field> TableView<F> {
         let data = Data::of(state);
         // The editor has had this frame's text already, unless it only begins now.
         let was_typing = self.typing.is_some();
+        let mut took_a_key = false;
         for event in ui.input(|input| input.events.clone()) {
             match (event, &mut self.typing) {
                 (Event::Key { key, modifiers, pressed: true, .. }, _) => {
-                    if self.take_key(state, key, modifiers, out) {
-                        ui.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
-                    }
+                    took_a_key |= self.take_key(state, key, modifiers, out)
                 }
                 (Event::Text(text), Some(typing)) if !was_typing => typing.text += &text,
                 (Event::Text(text), None) if text != " " => self.begin_typing(&data, Some(text)),
@@ -29,6 +28,9 @@ impl<F: Field> TableView<F> {
                 (Event::Paste(text), None) => self.paste(state, text, out),
                 _ => {}
             }
+        }
+        if took_a_key {
+            ui.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
         }
         if self.typing.as_ref().is_some_and(|typing| typing.has_begun)
             && !ui.memory(|memory| memory.has_focus(self.editor_id()))

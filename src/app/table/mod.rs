@@ -43,6 +43,8 @@ pub struct TableView<F> {
     /// Why the last row could not be added.
     notice: Option<String>,
     shows_cursor: bool,
+    /// Whether the cursor came from afar, and so should be shown in the middle.
+    centres_cursor: bool,
     /// The selection that the table has followed.
     followed: Option<Arc<Selection>>,
 }
@@ -60,6 +62,7 @@ impl<F> Default for TableView<F> {
             refused_lines: Vec::new(),
             notice: None,
             shows_cursor: false,
+            centres_cursor: false,
             followed: None,
         }
     }
@@ -167,7 +170,7 @@ impl<F: Field> TableView<F> {
                 .take_while(|_| !selection.is_empty())
                 .find(|&row| F::is_selected(data, selection, row));
             self.cursor = first.map(|row| (row, self.cursor.map_or(F::columns(data)[0], |(_, field)| field)));
-            (self.anchor, self.shows_cursor, self.typing) = (first, true, None);
+            (self.anchor, self.shows_cursor, self.centres_cursor, self.typing) = (first, true, true, None);
         }
     }
 
