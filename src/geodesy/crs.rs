@@ -32,6 +32,7 @@ struct Definition {
     name: String,
     title: String,
     ellipsoid: Ellipsoid,
+    counts_backwards: bool,
     /// The projection, and latitude and longitude on its own datum.
     projection: Option<(Proj, Proj)>,
 }
@@ -67,7 +68,10 @@ impl Crs {
         };
         let geographic = parse(format!("+proj=longlat +a={major} +b={minor}"))?;
         let projection = (!grid.is_latlong()).then_some((grid, geographic));
-        Ok(Self(Arc::new(Definition { name: name.to_owned(), title, ellipsoid, projection })))
+        let is_reversed = |word: &&str| word.strip_prefix("+axis=").is_some_and(|axes| axes.contains(['w', 's']));
+        let counts_backwards = words.iter().any(is_reversed)
+            || (words.contains(&"+proj=krovak") && title.contains("Krovak") && !title.contains("East North"));
+        Ok(Self(Arc::new(Definition { name: name.to_owned(), title, ellipsoid, counts_backwards, projection })))
     }
 
     /// As the user gave it.
@@ -81,6 +85,11 @@ impl Crs {
 
     pub fn ellipsoid(&self) -> &Ellipsoid {
         &self.0.ellipsoid
+    }
+
+    /// Whether its own axes point west and south.
+    pub fn counts_backwards(&self) -> bool {
+        self.0.counts_backwards
     }
 
     pub fn is_projected(&self) -> bool {

@@ -12,7 +12,7 @@ use super::reweigh::{Adjusted, Weighting};
 use super::start::{self, Effort, Start, Trust};
 use super::stochastic::sigmas;
 use crate::feedback::{Diagnostic, Progress, count, list};
-use crate::project::{Estimator, Project};
+use crate::project::{Estimator, Kind, Project};
 
 /// Starting coordinates that miss an observation by this much, in radians or as a share, are not merely rough.
 const FAR_OFF: f64 = 0.5;
@@ -52,8 +52,12 @@ pub fn best<'a>(
     require_a_place_on_earth(model)?;
     let settings = project.settings();
     let given = start::compute(model, Trust::All, Effort::Full, progress)?;
-    let mut best = attempt(project, model, &given, false, progress);
     let is_design = settings.estimator == Estimator::Design;
+    if is_design {
+        require_planned_places(model, &given)?;
+    }
+    let mut best = attempt(project, model, &given, false, progress);
+
     let is_suspect = !is_design && (!is_sound(&best) || best.as_ref().is_ok_and(|attempt| attempt.was_far_off));
     let mut computed = None;
     if !is_sound(&best) && !is_design && !matches!(best, Err(Trouble::Unsolvable(_))) {
@@ -76,7 +80,7 @@ pub fn best<'a>(
         }
     }
     let blunders_explain_it = best.as_ref().is_ok_and(|attempt| are_isolated(model, &attempt.weighting.snooped));
-    if given.is_doubtful && !is_sound(&best) && !matches!(best, Err(Trouble::Unsolvable(_))) {
+    if given.has_guessed && given.has_conflicts && !is_sound(&best) && !matches!(best, Err(Trouble::Unsolvable(_))) {
         notes.push(Diagnostic::warning(
             "The computed starting coordinates rest on guesses, such as the side of a line that a station lies on, \
  and a wrong guess would look like a blunder. Give rough coordinates to a few more stations.",
@@ -84,7 +88,17 @@ pub fn best<'a>(
     }
     if is_suspect && !blunders_explain_it && !matches!(best, Err(Trouble::Cancelled | Trouble::Unsolvable(_))) {
         progress.enter("Looking for mistakes", 0.7)?;
-        notes.extend(diagnosis::likely_mistakes(project, model, &given.state, progress)?);
+        let found = diagnosis::likely_mistakes(project, model, &given.state, progress)?;
+        // If all observations fit in the end, no name can stand for two points.
+        let is_contradicted = best.as_ref().map_or_else(
+            |trouble| matches!(trouble, Trouble::NotConverged),
+            |attempt| attempt.is_strained || !attempt.weighting.snooped.is_empty(),
+        );
+        notes.extend(if found.is_none() && is_contradicted {
+            diagnosis::shared_names(model, &given.state)
+        } else {
+            Vec::from_iter(found)
+        });
     }
     let Attempt { problem, fit, weighting, notes: own, .. } = best.map_err(|trouble| {
         let sites = model.nodes.iter().zip(&given.state.sites);
@@ -111,6 +125,22 @@ pub fn best<'a>(
 fn are_isolated(model: &Model, rows: &[usize]) -> bool {
     let mut seen = std::collections::HashSet::new();
     !rows.is_empty() && rows.iter().flat_map(|&row| model.rows[row].stations()).all(|station| seen.insert(station))
+}
+
+/// Planned observations have no values to compute coordinates from.
+fn require_planned_places(model: &Model, start: &Start) -> Result<(), Diagnostic> {
+    let planned = model.used_rows().filter(|row| row.value.is_nan());
+    let lacks_height =
+        |&station: &usize| model.nodes[station].height.is_none() && start.state.sites[station].height == 0.0;
+    let in_space =
+        planned.clone().filter(|row| matches!(row.kind, Kind::Slope | Kind::Zenith)).flat_map(|row| row.stations());
+    let forced = planned.flat_map(|row| row.stations()).filter(|station| start.forced.contains(station));
+    let stations = Vec::from_iter(std::collections::BTreeSet::from_iter(forced.chain(in_space.filter(lacks_height))));
+    let message = format!(
+        "A design needs to know where its stations will be. Give coordinates to {}.",
+        list(model.names(&stations))
+    );
+    if stations.is_empty() { Ok(()) } else { Err(Diagnostic::error(message).with_stations(model.names(&stations))) }
 }
 
 fn require_a_place_on_earth(model: &Model) -> Result<(), Diagnostic> {
@@ -160,7 +190,8 @@ fn attempt<'a>(
     }
 
     let mut misfits = linearise(model, &problem.pattern, state).1;
-    let reversed = start::reversed_directions(model, state, &misfits);
+    // A guessed start must not bend the observations to itself.
+    let reversed = if start.has_guessed { Vec::new() } else { start::reversed_directions(model, state, &misfits) };
     if !reversed.is_empty() {
         let rows = &mut Arc::make_mut(&mut problem.model).rows;
         for &row in &reversed {
@@ -194,6 +225,13 @@ fn attempt<'a>(
     }
     let is_strained =
         !diagnosis::gross_rows(model, &fit.state, &fit.residuals, fit.solver.weights().sigmas()).is_empty();
+    // A free figure of distances has a mirror image anyway, which has been said.
+    if start.has_conflicts && !is_strained && !start.is_mirror_free {
+        let rivals = start::rivals(model, &fit.state);
+        if !rivals.is_empty() {
+            return Err(diagnosis::ambiguous_stations(model, &rivals).into());
+        }
+    }
     Ok(Attempt { problem, fit, weighting, notes, is_strained, was_far_off })
 }
 

@@ -1,6 +1,6 @@
 //! From a project to its [`Model`].
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::f64::consts::PI;
 use std::sync::Arc;
 
@@ -9,7 +9,11 @@ use rayon::prelude::*;
 use super::earth::Earth;
 use super::model::{Extra, InstrumentError, Lines, Model, Node, Reach, Role, Row};
 use crate::feedback::{Diagnostic, count, list, plural};
+use crate::geodesy::Crs;
 use crate::project::{Axis, Components, Estimator, Family, Kind, Observation, Position, Project, Station};
+
+const BACKWARDS: &str =
+    "This CRS counts towards west and south, but east and north here are the compass directions: change both signs.";
 
 pub fn compile(project: &Project, notes: &mut Vec<Diagnostic>) -> Result<Model, Diagnostic> {
     let settings = project.settings();
@@ -28,11 +32,16 @@ pub fn compile(project: &Project, notes: &mut Vec<Diagnostic>) -> Result<Model, 
             false => "No observation is in use: each is switched off or only planned. Switch some on, or use --design.",
         }));
     }
+    add_azimuth_marks(&mut model, notes);
     add_extras(&mut model, project);
     number_coordinates(&mut model, project);
     model.lines = Lines::new(model.nodes.len(), &model.rows);
     reduce_face_two(&mut model.rows, notes);
     report_unused(&model, project, notes);
+    let is_positive = |station: &Station| matches!(station.position, Some(Position::Grid { north, .. }) if north > 0.0);
+    if settings.crs.as_ref().is_some_and(Crs::counts_backwards) && project.stations().rows().any(is_positive) {
+        notes.push(Diagnostic::warning(BACKWARDS));
+    }
     Ok(model)
 }
 
@@ -67,7 +76,9 @@ fn nodes(project: &Project, earth: &Earth) -> Result<Vec<Node>, Diagnostic> {
     } else {
         String::new()
     };
-    Err(Diagnostic::error(format!("{name} {problem}.{others}")).with_stations(faulty.into_iter().map(|(name, _)| name)))
+    let axes = if earth.crs().is_some_and(Crs::counts_backwards) { format!(" {BACKWARDS}") } else { String::new() };
+    Err(Diagnostic::error(format!("{name} {problem}.{others}{axes}"))
+        .with_stations(faulty.into_iter().map(|(name, _)| name)))
 }
 
 fn add_rows(model: &mut Model, project: &Project, notes: &mut Vec<Diagnostic>) -> Result<(), Diagnostic> {
@@ -160,6 +171,38 @@ fn mark_use(model: &mut Model) {
         if heights_matter && row.stations().all(|station| nodes[station].in_space) {
             row.reach = Reach::Spatial;
         }
+    }
+}
+
+/// A target with no coordinates that one station sees by an azimuth and by directions or angles only orients those.
+/// Its distance is unknown and does not matter, so a held row gives it one.
+fn add_azimuth_marks(model: &mut Model, notes: &mut Vec<Diagnostic>) {
+    let azimuths = model.used_rows().filter(|row| row.kind == Kind::Azimuth).flat_map(Row::lines);
+    let mut observers: BTreeMap<usize, (usize, bool)> =
+        azimuths.filter(|&[_, to]| model.nodes[to].place.is_none()).map(|[from, to]| (to, (from, false))).collect();
+    for row in model.used_rows().take(if observers.is_empty() { 0 } else { usize::MAX }) {
+        for station in row.stations() {
+            match observers.get_mut(&station) {
+                Some((from, is_used)) if *from == row.from as usize && row.kind.is_horizontal_angle() => {
+                    *is_used |= row.kind != Kind::Azimuth
+                }
+                _ => _ = observers.remove(&station),
+            }
+        }
+    }
+    for (mark, (from, _)) in observers.into_iter().filter(|(_, (_, is_used))| *is_used) {
+        model.nodes[mark].is_mark = true;
+        model.rows.push(Row {
+            role: Role::Held,
+            value: 1000.0,
+            ..Row::new(Kind::Distance, &model.earth, from, Some(mark))
+        });
+        let message = format!(
+            "{} is taken as an azimuth mark of {}, and gets no coordinates.",
+            model.name(mark),
+            model.name(from)
+        );
+        notes.push(Diagnostic::note(message).with_stations(model.names(&[mark])));
     }
 }
 

@@ -153,7 +153,7 @@ fn parts(model: &Model, points: &[Vector3<f64>]) -> Vec<(Part, SMatrix<f64, 7, 7
         let (part, held) = &mut parts[part_of_item[first_item(row)]];
         let at = |station: u32, axis| part.response(points[station as usize], axis);
         let along = |axis| row.to.map_or(Response::zeros(), |to| at(to, axis)) - at(row.from, axis);
-        let is_scaled = row.kind.is_distance() && row.extras[0].is_none();
+        let is_scaled = row.kind.is_distance() && row.extras[0].is_none() && row.source.is_some();
         let (condition, holds_turn, holds_scale) = match row.kind {
             Kind::East | Kind::Longitude | Kind::DeltaEast => (Some(along(Axis::East)), false, false),
             Kind::North | Kind::Latitude | Kind::DeltaNorth => (Some(along(Axis::North)), false, false),
@@ -264,8 +264,9 @@ fn constraints(
             Axis::Up => in_plane(Axis::Up),
         }
     };
-    let members =
-        part.coordinates.iter().filter(|&&(station, axis)| !marked_only || model.nodes[station].datum.has(axis));
+    let members = part.coordinates.iter().filter(|&&(station, axis)| {
+        !model.nodes[station].is_mark && (!marked_only || model.nodes[station].datum.has(axis))
+    });
     let (columns, responses): (Vec<usize>, Vec<DVector<f64>>) = members
         .filter_map(|&(station, axis)| Some((model.nodes[station].column(axis)?, response(station, axis))))
         .unzip();

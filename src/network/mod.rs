@@ -69,6 +69,7 @@ fn solve(
     let model = Arc::new(compile::compile(project, notes)?);
     stochastic::report_defaults(&model, project, notes);
     let solved = attempt::best(project, &model, progress, notes, sketch).and_then(|(problem, adjusted)| {
+        notes.extend(diagnosis::suspect_control(&problem, &adjusted));
         let adjusted = adjusted.refined(&problem, notes)?;
         let state = adjusted.fit.state.clone();
         let solution = quality::solution(problem, adjusted);

@@ -21,6 +21,8 @@ pub struct Node {
     pub columns: [Option<u32>; 3],
     /// Whether an observation in use ties its position and its height together.
     pub in_space: bool,
+    /// An azimuth mark, whose distance is made up.
+    pub is_mark: bool,
     pub geoid_height: f64,
     /// East and north, in radians.
     pub deflection: [f64; 2],
@@ -75,7 +77,7 @@ impl Reach {
 
 #[derive(Debug, Clone, Copy)]
 pub struct Row {
-    /// Absent for a row that fixes one grid coordinate on the ellipsoid.
+    /// Absent for a row that fixes one grid coordinate on the ellipsoid, or the distance of an azimuth mark.
     pub source: Option<ObservationId>,
     pub kind: Kind,
     pub role: Role,
@@ -204,7 +206,7 @@ impl Model {
         self.coordinates + self.extras.len()
     }
 
-    pub fn used_rows(&self) -> impl Iterator<Item = &Row> {
+    pub fn used_rows(&self) -> impl Iterator<Item = &Row> + Clone {
         self.rows.iter().filter(|row| row.is_used())
     }
 

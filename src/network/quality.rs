@@ -42,7 +42,7 @@ pub fn solution(problem: Problem, adjusted: Adjusted) -> Solution {
         estimator: settings.estimator,
         iterations: adjusted.fit.iterations,
         observations_used: observations.iter().flatten().filter(|result| result.is_used()).count(),
-        // A row that fixes one grid coordinate takes an unknown away.
+        // A row that no observation stands behind takes an unknown away.
         unknowns: problem.model.unknowns() - problem.model.rows.iter().filter(|row| row.source.is_none()).count(),
         datum_defect: problem.datum.defect(),
         degrees_of_freedom: freedom,
@@ -129,6 +129,9 @@ impl Figures<'_> {
 
     fn station(&self, slot: usize, station: &Station) -> StationResult {
         let (node, site) = (&self.model.nodes[slot], self.sites()[slot]);
+        if node.is_mark {
+            return StationResult::default();
+        }
         let adjusted = Components(node.columns.map(|column| column.is_some()));
         let given = |position| Coordinates::of(position, self.model.earth.crs());
         let takes_part = node.used.or(node.fixed);
@@ -152,7 +155,7 @@ impl Figures<'_> {
         let line = |ends: &[u32; 2]| {
             let [from, to] = ends.map(|end| end as usize);
             let (start, end) = (&self.model.nodes[from], &self.model.nodes[to]);
-            if !start.is_horizontal() || !end.is_horizontal() {
+            if [start, end].iter().any(|node| !node.is_horizontal() || node.is_mark) {
                 return None;
             }
             let length = geometry.length(from, to);

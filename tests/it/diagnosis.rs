@@ -316,3 +316,55 @@ fn converging_on_the_last_allowed_iteration_is_success() {
     assert_eq!(solve(&with_settings(&project, |settings| settings.max_iterations = needed)).iterations, needed);
     assert!(outcome(&with_settings(&project, |settings| settings.max_iterations = needed - 1)).is_err());
 }
+
+#[test]
+fn a_wrong_fixed_station_is_named_and_not_its_observations() {
+    let network = Plan::default().build().project;
+    let project = with_stations(&network, |station| {
+        if let (Some(Position::Grid { east, north }), "P20") = (&mut station.position, &*station.name) {
+            (*east, *north) = (*east + 0.18, *north - 0.24);
+        }
+    });
+    assert_warns(&project, &["P20"], &["The fixed coordinates of P20 seem to be off, by about 0.", "--free"]);
+    let blunder = with_observations(&network, |row, observation| spoil(observation, if row == 1 { 0.3 } else { 0.0 }));
+    assert!(diagnostics(&blunder).iter().all(|found| !found.to_string().contains("fixed coordinates")));
+}
+
+#[test]
+fn a_design_does_not_make_up_coordinates() {
+    let planned =
+        with_observations(&sketch(&format!("{POINTS}; P? 500 -600"), &format!("{FIRM} A>B,P B>A,P")), |_, row| {
+            row.value = None
+        });
+    assert_error(
+        &with_settings(&planned, |settings| settings.estimator = Estimator::Design),
+        &["P"],
+        &["Give coordinates to P"],
+    );
+}
+
+#[test]
+fn a_side_stays_open_in_a_figure_that_had_to_be_guessed() {
+    let points = "A! 942 132; B! 402 306; C? 530 676; F? 563 915; G? 893 629; D? 656 767; E? 804 516";
+    let project = sketch(points, "A>B,C,F A-G C>D,F C-F C-G E-F E-G F>A,D F-D G>B,D");
+    assert!(errors(&project)[0].stations().any(|name| name == "E"));
+}
+
+#[test]
+fn wrong_approximations_are_not_taken_for_a_shared_name() {
+    let network = Plan::default().build().project;
+    let elsewhere = network.stations().rows().nth(18).unwrap().position;
+    let project = with_stations(&network, |station| {
+        station.position = if &*station.name == "P6" { elsewhere } else { station.position }
+    });
+    assert!(solve(&project).diagnostics.iter().all(|found| !found.to_string().contains("two points")));
+}
+
+#[test]
+fn coordinates_counted_west_and_south_are_warned_of() {
+    let project = project_on(
+        Some("EPSG:2053"),
+        &["name,east,north,fixed\nA,-50325,2875454,yes", "kind,from,to,value\nazimuth,A,B,10\ndistance,A,B,50"],
+    );
+    assert_warns(&project, &[], &["counts towards west and south"]);
+}

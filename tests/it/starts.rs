@@ -134,3 +134,20 @@ fn useless_approximations_are_replaced_with_a_warning() {
     assert!(network.worst_error(&solution) < 0.02);
     assert!(solution.diagnostics.iter().any(|found| found.to_string().contains("new ones were computed")));
 }
+
+#[test]
+fn an_azimuth_mark_orients_a_traverse_and_gets_no_coordinates() {
+    let project = sketch("A! 0 0; Spire? -3000 4000; P? 200 -150; Q? 450 60", "A^Spire A:Spire>P A-P P:A>Q P-Q");
+    let solution = solve(&project);
+    assert_eq!(solution.degrees_of_freedom, 0);
+    assert_at(grid(&project, &solution, "Q"), [450.0, 60.0], 1e-6);
+    assert_eq!(station(&project, &solution, "Spire").coordinates.grid, None);
+}
+
+#[test]
+fn a_flat_zenith_angle_and_a_height_difference_give_the_distance() {
+    let zenith = 360.0_f64.atan2(15.0).to_degrees();
+    let observations = format!("kind,from,to,value\nazimuth,A,P,90\nzenith,A,P,{zenith}\nheight_difference,A,P,15");
+    let project = project(&["name,east,north,height,fixed\nA,0,0,0,yes", &observations]);
+    assert_at(grid(&project, &solve(&project), "P"), [360.0, 0.0], 1e-5);
+}

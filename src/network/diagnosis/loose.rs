@@ -230,6 +230,10 @@ impl Looseness<'_> {
             format!(
                 "{name} is seen only from {seen_from}{in_line}, so it can slide along that line. Add a distance, or a direction from {direction_from}."
             )
+        } else if motion.z.abs() > 0.1 {
+            format!(
+                "Nothing fixes how steep the sight to {name} is, so it can swing up and down. Add a zenith angle or a height difference."
+            )
         } else if anchors.len() == 1 && rows().any(|row| row.kind.is_distance()) {
             format!(
                 "{name} is tied only by its distance from {names}, so it can swing round it on a circle. Add a direction from {names} together with another target, or a distance from {distance_from}."

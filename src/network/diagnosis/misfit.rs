@@ -64,9 +64,10 @@ pub fn blame(project: &Project, model: &Model, start: &State) -> Diagnostic {
     };
     let message = format!(
         "The adjustment did not converge in {}. These miss the starting coordinates most: {}. Check them and the \
-         coordinates of their stations, switch them off (--snoop does), or allow more iterations.",
+         coordinates of their stations, switch them off{}, or allow more iterations.",
         crate::feedback::count(project.settings().max_iterations as usize, "iteration"),
         crate::feedback::list(rows.iter().map(with_size)),
+        if project.settings().snoop { "" } else { " (--snoop does)" },
     );
     about_rows(Diagnostic::error(message), model, &rows)
 }

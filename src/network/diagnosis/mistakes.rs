@@ -18,41 +18,44 @@ fn total_cost(model: &Model, state: &State) -> f64 {
     misfits(model, state).into_iter().map(|(_, share)| cost(share)).sum()
 }
 
-/// `start` is the start from all the given coordinates.
+/// The stations whose observations fit the start badly, the worst first.
+fn suspects(model: &Model, start: &State) -> Vec<usize> {
+    let mut blame = vec![(0.0, 0.0); model.nodes.len()];
+    for (row, (_, share)) in model.rows.iter().zip(misfits(model, start)).filter(|(row, _)| row.is_used()) {
+        row.stations().for_each(|station| blame[station] = (blame[station].0 + cost(share), blame[station].1 + 1.0));
+    }
+    let mut suspects: Vec<usize> = (0..blame.len()).filter(|&station| blame[station].0 > 1.0).collect();
+    suspects.sort_by(|a, b| (blame[*b].0 / blame[*b].1).total_cmp(&(blame[*a].0 / blame[*a].1)));
+    suspects.truncate(100);
+    suspects
+}
+
+/// Swapped axes or a wrong unit. `start` is the start from all the given coordinates.
 pub fn likely_mistakes(
     project: &Project,
     model: &Model,
     start: &State,
     progress: &Progress,
-) -> Result<Vec<Diagnostic>, Cancelled> {
-    let misfits = misfits(model, start);
-    let mut blame = vec![(0.0, 0.0); model.nodes.len()];
-    for (row, &(_, share)) in model.rows.iter().zip(&misfits).filter(|(row, _)| row.is_used()) {
-        row.stations().for_each(|station| blame[station] = (blame[station].0 + cost(share), blame[station].1 + 1.0));
-    }
-    let mut suspects: Vec<usize> = (0..blame.len()).filter(|&station| blame[station].0 > 1.0).collect();
-    suspects.sort_by(|a, b| (blame[*b].0 / blame[*b].1).total_cmp(&(blame[*a].0 / blame[*a].1)));
+) -> Result<Option<Diagnostic>, Cancelled> {
     let as_given = total_cost(model, start);
-    let mut best = None;
-    let mut least = (0.4 * as_given).min(as_given - 2.0);
+    let (mut best, mut least) = (None, (0.4 * as_given).min(as_given - 2.0));
     if least <= 0.0 {
-        return Ok(Vec::new());
+        return Ok(None);
     }
-    for (corrected, diagnostic) in hypotheses(project, model, &suspects) {
+    for (corrected, diagnostic) in hypotheses(project, model, &suspects(model, start)) {
         let cost = total_cost(&corrected, &start::compute(&corrected, Trust::All, Effort::OneAttempt, progress)?.state);
         if cost < least {
             (least, best) = (0.9 * cost - 0.01, Some(diagnostic));
         }
     }
-    suspects.truncate(100);
-    Ok(best.map_or_else(|| shared_names(model, start, &suspects), |best| vec![best]))
+    Ok(best)
 }
 
 fn hypotheses<'a>(
     project: &'a Project,
     model: &'a Model,
     suspects: &[usize],
-) -> impl Iterator<Item = (Model, Diagnostic)> + 'a {
+) -> impl Iterator<Item = (Model, Diagnostic)> + use<'a> {
     let with_angles_times = move |factor: f64| {
         let mut corrected = model.clone();
         let angles = corrected.rows.iter_mut().filter(|row| row.kind.error_quantity() == Quantity::Angle);
@@ -108,9 +111,9 @@ fn swapped(project: &Project, model: &Model, station: usize) -> Option<Point> {
 }
 
 /// One name used for two points.
-fn shared_names(model: &Model, start: &State, suspects: &[usize]) -> Vec<Diagnostic> {
+pub fn shared_names(model: &Model, start: &State) -> Vec<Diagnostic> {
     let places = model.flat_places(start);
-    let mut found = start::second_places(model, start, suspects);
+    let mut found = start::second_places(model, start, &suspects(model, start));
     found.sort_by_key(|&(.., agreeing)| std::cmp::Reverse(agreeing));
     // A line seen from both ends accuses both. The one with more evidence stays.
     let mut accused: Vec<usize> = Vec::new();

@@ -1,6 +1,7 @@
 //! Says in words why a network has no solution, or why its solution is in doubt.
 
 mod anchoring;
+mod control;
 mod loose;
 mod misfit;
 mod mistakes;
@@ -8,9 +9,10 @@ mod resection;
 mod warnings;
 
 pub use anchoring::unanchored_parts;
+pub use control::suspect_control;
 pub use loose::loose_stations;
 pub use misfit::{blame, coincident_stations, gross_rows, has_gross_misfit};
-pub use mistakes::{likely_mistakes, similar_names};
+pub use mistakes::{likely_mistakes, shared_names, similar_names};
 pub use resection::danger_circles;
 pub use warnings::review;
 

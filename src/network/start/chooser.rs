@@ -15,13 +15,13 @@ pub struct Chooser {
     attempt: u64,
     pub random: fastrand::Rng,
     pub guesses: usize,
-    /// The stations that were put at one of two places by a guess.
-    pub guessed: Vec<usize>,
+    /// The stations that were put at one of two places.
+    pub chosen: std::collections::BTreeSet<usize>,
 }
 
 impl Chooser {
     pub fn new(attempt: u64) -> Self {
-        Self { attempt, random: fastrand::Rng::with_seed(attempt), guesses: 0, guessed: Vec::new() }
+        Self { attempt, random: fastrand::Rng::with_seed(attempt), guesses: 0, chosen: Default::default() }
     }
 
     pub fn takes_likely(&mut self) -> bool {
@@ -55,6 +55,7 @@ impl Chooser {
         }
         let (station, place) =
             shown.or_else(|| oldest.map(|(station, places)| (station, self.guess(frame, station, places, hints))))?;
+        self.chosen.extend((frame.order.len() > 2 || hints.is_some()).then_some(station));
         frame.place(station, place);
         Some(station)
     }
@@ -80,7 +81,7 @@ impl Chooser {
         if hints.is_none() && frame.order.len() == 2 {
             return places[0];
         }
-        self.guessed.push(station);
+
         places[usize::from(!self.takes_likely())]
     }
 }

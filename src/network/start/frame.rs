@@ -229,6 +229,24 @@ impl<'a> Frame<'a> {
         }
     }
 
+    /// Moves each station whose neighbours, now that all are placed, agree better on another place.
+    pub fn repair(&mut self) -> bool {
+        let mut has_moved = false;
+        for station in self.order[self.anchors..].to_vec() {
+            let (loci, place) = (self.loci(station), self.places[station].unwrap_or_default());
+            let is_better = |vote: &Vote| vote.agreeing > 2 && loci.cost(vote.place) < loci.cost(place) - 0.9;
+            let Some(vote) = (loci.cost(place) > 0.9).then(|| loci.vote()).flatten().filter(is_better) else {
+                continue;
+            };
+            self.places[station] = Some(vote.place);
+            let own = self.sights.stars[station].outgoing.iter().filter(|sight| sight.circle != NORTH);
+            own.for_each(|sight| self.zeros[sight.circle] = None);
+            self.orient(station, false);
+            has_moved = true;
+        }
+        has_moved
+    }
+
     /// The cost of all misfits among the placed stations, and how many are conflicts.
     pub fn misfit(&self) -> (f64, usize) {
         let (mut total, mut conflicts) = (0.0, 0);

@@ -89,6 +89,8 @@ fn on_spheres(spheres: &[(Vector3<f64>, f64)], place: Point, may_move: bool) -> 
     if points.is_empty() {
         for &(centre, radius) in few {
             let rise = (radius * radius - (centre.xy() - place).norm_squared()).max(0.0).sqrt();
+            // Exactly level, the slope distance would say nothing about the height.
+            let rise = rise.max(0.01 * radius);
             points.extend([place.push(centre.z + rise), place.push(centre.z - rise)]);
         }
     }
@@ -97,7 +99,7 @@ fn on_spheres(spheres: &[(Vector3<f64>, f64)], place: Point, may_move: bool) -> 
     };
     let best = points.iter().copied().min_by(|a, b| total(a).total_cmp(&total(b)))?;
     let is_rival =
-        |point: &Vector3<f64>| (point - best).norm() > 0.05 * few[0].1 && is_as_good(total(point), total(&best));
+        |point: &Vector3<f64>| (point - best).norm() > 0.015 * few[0].1 && is_as_good(total(point), total(&best));
     Some((best, points.iter().any(is_rival)))
 }
 

@@ -43,8 +43,11 @@ pub struct Start {
     pub ambiguous: Vec<usize>,
     /// Whether the mirror image of the whole would have done as well.
     pub is_mirror_free: bool,
-    /// Whether it rests on guesses, and contradicts some observations.
-    pub is_doubtful: bool,
+    pub has_guessed: bool,
+    /// Whether it contradicts some observations.
+    pub has_conflicts: bool,
+    /// The stations that were simply put somewhere.
+    pub forced: Vec<usize>,
 }
 
 pub fn compute(model: &Model, trust: Trust, effort: Effort, progress: &Progress) -> Result<Start, Cancelled> {
@@ -71,7 +74,8 @@ pub fn compute(model: &Model, trust: Trust, effort: Effort, progress: &Progress)
         let mut flat = flattened(&flattening, &places);
         if !wanted.is_empty() {
             let found = search::place(&sights, &flat, &flattened(&flattening, &given), &wanted, effort, progress)?;
-            start.is_doubtful = found.is_doubtful;
+            (start.has_guessed, start.has_conflicts, start.forced) =
+                (found.has_guessed, found.has_conflicts, found.forced);
             (flat, start.ambiguous, start.is_mirror_free) = (found.places, found.ambiguous, found.is_mirror_free);
         }
         heights::fill(&sights, model, &wanted, &mut flat, &mut heights, &mut start.ambiguous);
@@ -111,17 +115,35 @@ pub fn observed_coordinates(model: &Model) -> (Vec<Option<Point>>, Vec<Option<f6
 /// The stations that some of their observations agree in putting far from `state`: each with that other place,
 /// in the plane of [`Model::flat_places`], and the number of observations that agree on it.
 pub fn second_places(model: &Model, state: &State, suspects: &[usize]) -> Vec<(usize, Point, usize)> {
-    let flattening = model.flattening(state);
-    let places: Vec<Option<Point>> = state.sites.iter().map(|site| Some(site.place)).collect();
-    let sights = sights::Sights::new(model, &flattening, &places);
-    let frame = frame::Frame::given(&sights, &flattened(&flattening, &places));
-    let second = |&station: &usize| {
-        let (loci, place) = (frame.loci(station), frame.places[station]?);
+    let second = |(station, place, loci): (usize, Point, loci::Loci)| {
         let others = loci.missing(place);
         let vote = others.vote().filter(|vote| vote.conflicts == 0 && loci.len() >= others.len() + 2)?;
         // Any two loci cross somewhere. Only a polar point, or a third locus, makes that evidence.
         let is_polar = others.rays.iter().any(|ray| others.rings.iter().any(|ring| ring.0 == ray.0));
         (is_polar || vote.agreeing > 2).then_some((station, vote.place, vote.agreeing))
     };
-    suspects.iter().filter_map(second).collect()
+    loci_at(model, state, suspects).into_iter().filter_map(second).collect()
+}
+
+/// The stations without given coordinates that could lie elsewhere in a solved network. A start that was itself
+/// wrong cannot tell.
+pub fn rivals(model: &Model, state: &State) -> Vec<usize> {
+    let is_computed = |&station: &usize| {
+        model.nodes[station].is_horizontal() && model.nodes[station].place.is_none() && !model.nodes[station].in_space
+    };
+    let computed: Vec<usize> = (0..model.nodes.len()).filter(is_computed).collect();
+    let has_rival = |loci: &loci::Loci| loci.len() <= 4 && loci.vote().is_some_and(|vote| vote.rival.is_some());
+    loci_at(model, state, &computed)
+        .into_iter()
+        .filter(|(.., loci)| has_rival(loci))
+        .map(|(station, ..)| station)
+        .collect()
+}
+
+fn loci_at(model: &Model, state: &State, stations: &[usize]) -> Vec<(usize, Point, loci::Loci)> {
+    let flattening = model.flattening(state);
+    let places: Vec<Option<Point>> = state.sites.iter().map(|site| Some(site.place)).collect();
+    let sights = sights::Sights::new(model, &flattening, &places);
+    let frame = frame::Frame::given(&sights, &flattened(&flattening, &places));
+    stations.iter().filter_map(|&station| Some((station, frame.places[station]?, frame.loci(station)))).collect()
 }

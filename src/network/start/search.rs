@@ -1,6 +1,7 @@
 //! Places every station: by growth from the given ones, by pieces, and as a last resort by guesses.
 //! Where it had to guess or met conflicts it tries again in other ways, and so also learns what is ambiguous.
 
+use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
 use super::Effort;
@@ -20,7 +21,10 @@ pub struct Found {
     pub places: Vec<Option<Point>>,
     pub ambiguous: Vec<usize>,
     pub is_mirror_free: bool,
-    pub is_doubtful: bool,
+    pub has_guessed: bool,
+    pub has_conflicts: bool,
+    /// The stations that were simply put somewhere.
+    pub forced: Vec<usize>,
 }
 
 /// `hints` are doubtful places, which only settle choices.
@@ -50,8 +54,17 @@ pub fn place(
     let least = outcomes.iter().map(|outcome| outcome.cost).fold(f64::INFINITY, f64::min);
     let best = outcomes.remove(outcomes.iter().position(|outcome| is_as_good(outcome.cost, least)).unwrap_or(0));
     let is_unhinted = |station: &usize| hints[*station].is_none();
-    let has_rival = |station: &usize| best.frame.loci(*station).vote().is_some_and(|vote| vote.rival.is_some());
-    let mut ambiguous: Vec<usize> = best.chosen.iter().copied().filter(is_unhinted).filter(has_rival).collect();
+    // A station with many loci, or with a ray and its length, has one place.
+    let has_rival = |station: &usize| {
+        let star = &sights.stars[*station];
+        let is_open = || {
+            star.neighbours().take(7).count() < 7
+                && !star.incoming.iter().any(|sight| star.spans.iter().any(|span| span.to == sight.from))
+        };
+        (best.chosen.contains(station) || (best.has_guessed && is_open()))
+            && best.frame.loci(*station).vote().is_some_and(|vote| vote.rival.is_some())
+    };
+    let mut ambiguous: Vec<usize> = wanted.iter().copied().filter(is_unhinted).filter(has_rival).collect();
     for rival in
         outcomes.iter().filter(|rival| best.conflicts == 0 && rival.has_guessed && is_as_good(rival.cost, best.cost))
     {
@@ -64,8 +77,8 @@ pub fn place(
     }
     ambiguous.sort_unstable();
     ambiguous.dedup();
-    let is_doubtful = best.has_guessed && best.conflicts > 0;
-    Ok(Found { places: best.frame.places, ambiguous, is_mirror_free: best.is_mirror_free, is_doubtful })
+    let Outcome { frame, is_mirror_free, has_guessed, conflicts, forced, .. } = best;
+    Ok(Found { places: frame.places, ambiguous, is_mirror_free, has_guessed, has_conflicts: conflicts > 0, forced })
 }
 
 /// A hint on top of a neighbour's is a placeholder, such as 0, 0.
@@ -80,7 +93,8 @@ struct Outcome<'a> {
     conflicts: usize,
     has_guessed: bool,
     /// The stations that were put at one of two places.
-    chosen: Vec<usize>,
+    chosen: BTreeSet<usize>,
+    forced: Vec<usize>,
     is_mirror_free: bool,
 }
 
@@ -103,6 +117,7 @@ struct Attempt<'a, 'b> {
     connected: Groups,
     /// Where in the frame's order the first station lies that was put down at random.
     first_forced: Option<usize>,
+    forced: Vec<usize>,
     is_mirror_free: bool,
     progress: &'b Progress,
 }
@@ -131,6 +146,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
             waiting: Vec::new(),
             connected,
             first_forced: None,
+            forced: Vec::new(),
             is_mirror_free: false,
             progress,
         }
@@ -159,9 +175,20 @@ impl<'a, 'b> Attempt<'a, 'b> {
         if let Some(first) = self.first_forced {
             self.frame.relax(first, 1.0);
         }
-        let (cost, conflicts) = self.frame.misfit();
-        let (has_guessed, chosen) = (self.chooser.guesses > 0, self.chooser.guessed);
-        Ok(Outcome { frame: self.frame, cost, conflicts, has_guessed, chosen, is_mirror_free: self.is_mirror_free })
+        let (mut cost, mut conflicts) = self.frame.misfit();
+        if conflicts > 0 && self.frame.repair() {
+            (cost, conflicts) = self.frame.misfit();
+        }
+        let (has_guessed, chosen) = (self.chooser.guesses > 0, self.chooser.chosen);
+        Ok(Outcome {
+            frame: self.frame,
+            cost,
+            conflicts,
+            has_guessed,
+            chosen,
+            forced: self.forced,
+            is_mirror_free: self.is_mirror_free,
+        })
     }
 
     fn merge(&mut self, piece: &Piece, pose: &Similarity) {
@@ -317,6 +344,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
         if is_tied {
             self.note_forced();
         }
+        self.forced.push(station);
         self.frame.place(station, self.hints[station].or(best).unwrap_or(spot));
     }
 }

@@ -163,7 +163,7 @@ impl Sights {
                     None => Rise::Slant { gradient, offset: offset(zenith) },
                 },
             ));
-            if lengths.is_empty() && gradient.abs() > 0.05 {
+            if lengths.is_empty() && gradient.abs() > 0.005 {
                 lengths.extend(sight_rise(zenith).map(|rise| rise / gradient).filter(|&length| length > 0.0));
             }
         }
