@@ -170,7 +170,7 @@ impl Request {
         let base = self.base.as_ref().map(|(project, _)| project.clone()).unwrap_or_default();
         let mut imported = import::import(base, &sources, &self.options, progress)?;
         if let Some(change) = &self.settings {
-            imported.project.set_settings(change(imported.project.settings())).map_err(Diagnostic::error)?;
+            imported.project = change(&imported.project).map_err(Diagnostic::error)?;
         }
         Ok((imported, has_project && sources.len() == 1))
     }

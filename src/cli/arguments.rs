@@ -6,9 +6,9 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::export::Format;
 use crate::geodesy::Crs;
-use crate::import;
-use crate::project::{Estimator, OutlierTest, Scaling, Settings};
+use crate::project::{Edit, Estimator, Invalid, OutlierTest, Project, Scaling, Settings};
 use crate::units::AngleUnit;
+use crate::{campaign, import};
 
 /// A workbench for survey networks. With no command it opens the window.
 #[derive(Debug, Parser)]
@@ -30,19 +30,9 @@ pub struct Arguments {
 #[derive(Debug, Subcommand)]
 pub enum Command {
     /// Adjust the network
-    Adjust {
-        /// A project, CSV tables or Gama XML, in any order
-        #[arg(required = true)]
-        files: Vec<PathBuf>,
-        /// Print the result as JSON, in place of the summary
-        #[arg(long)]
-        json: bool,
-        /// Also write this file: .csv (the adjusted stations), .json, .txt or .helio. Repeatable
-        #[arg(short, long, value_name = "FILE", value_parser = output)]
-        output: Vec<PathBuf>,
-        #[command(flatten)]
-        choices: Choices,
-    },
+    Adjust(Solve),
+    /// Solve for instrument errors, or whichever campaigns the files hold
+    Collimate(Solve),
     /// Import files, and write them as a project or another format
     Convert {
         /// A project, CSV tables or Gama XML, in any order
@@ -54,6 +44,21 @@ pub enum Command {
         #[command(flatten)]
         choices: Choices,
     },
+}
+
+#[derive(Debug, Args)]
+pub struct Solve {
+    /// A project, CSV tables or Gama XML, in any order
+    #[arg(required = true)]
+    pub files: Vec<PathBuf>,
+    /// Print the result as JSON, in place of the summary
+    #[arg(long)]
+    pub json: bool,
+    /// Also write this file: .csv (the adjusted stations, or a campaign's parameters), .json, .txt or .helio. Repeatable
+    #[arg(short, long, value_name = "FILE", value_parser = output)]
+    pub output: Vec<PathBuf>,
+    #[command(flatten)]
+    pub choices: Choices,
 }
 
 fn output(text: &str) -> Result<PathBuf, String> {
@@ -99,6 +104,9 @@ pub struct Choices {
     /// The precision of a planned network; measured values are not needed
     #[arg(long, conflicts_with_all = ["snoop", "robust", "variance_components"])]
     design: bool,
+    /// Estimate collimation, index and tilt in the network itself, from the raw pointings
+    #[arg(long)]
+    instrument_errors: bool,
     /// Do not scale precisions by the variance factor
     #[arg(long)]
     a_priori: bool,
@@ -129,7 +137,16 @@ impl Choices {
         import::Options { crs: self.crs.clone(), angle_unit, is_design: self.design }
     }
 
-    pub fn applied_to(&self, settings: &Settings) -> Settings {
+    pub fn applied_to(&self, project: &Project) -> Result<Project, Invalid> {
+        let mut changed = project.edited(Edit::SetSettings(self.settings(project.settings())))?;
+        if self.instrument_errors {
+            changed = campaign::with_errors_in_network(&changed)?;
+        }
+        let is_unchanged = project.records().is_empty() || (!self.instrument_errors && self.significance.is_none());
+        if is_unchanged { Ok(changed) } else { campaign::refreshed(&changed) }
+    }
+
+    fn settings(&self, settings: &Settings) -> Settings {
         let estimator = self.design.then_some(Estimator::Design).or(self.robust.then_some(Estimator::Robust));
         Settings {
             free: settings.free || self.free,

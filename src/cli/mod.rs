@@ -12,9 +12,9 @@ use crate::export::{json, summary};
 use crate::feedback::{Diagnostic, Progress, count};
 use crate::import::Imported;
 use crate::job::Launch;
-use crate::project::{Project, Settings};
-use crate::{job, network};
-use arguments::{Arguments, Choices, Command};
+use crate::project::Project;
+use crate::{campaign, export, job, network};
+use arguments::{Arguments, Choices, Command, Solve};
 
 /// The summary on a terminal lists no more than this.
 const MOST_STATIONS: usize = 200;
@@ -37,13 +37,21 @@ impl From<Diagnostic> for Failure {
 /// `open_window` returns when the window has closed, or with the reason why none can be opened.
 pub fn run(open_window: impl FnOnce(Launch) -> Result<(), String>) -> ExitCode {
     let Arguments { command, files, choices } = Arguments::parse();
-    let wants_json = matches!(command, Some(Command::Adjust { json: true, .. }));
-    let done = match command {
-        Some(Command::Adjust { files, json, output, choices }) => adjust(&files, &choices, &output, json),
+    let wants_json = matches!(
+        command,
+        Some(Command::Adjust(Solve { json: true, .. }) | Command::Collimate(Solve { json: true, .. }))
+    );
+    let done = || match command {
+        Some(Command::Adjust(Solve { files, json, output, choices })) => {
+            adjust(load(&files, &choices, &output)?, &output, json)
+        }
+        Some(Command::Collimate(Solve { files, json, output, choices })) => {
+            collimate(load(&files, &choices, &output)?, &output, json)
+        }
         Some(Command::Convert { files, output, choices }) => convert(&files, &choices, &output),
         None => workbench(files, &choices, open_window),
     };
-    let Err(Failure(status, diagnostics)) = done else { return ExitCode::SUCCESS };
+    let Err(Failure(status, diagnostics)) = done() else { return ExitCode::SUCCESS };
     report(&diagnostics);
     if wants_json {
         _ = print(|out| json::write_failure(out, diagnostics.iter()));
@@ -58,18 +66,56 @@ fn workbench(
 ) -> Result<(), Failure> {
     check(choices)?;
     let flags = choices.clone();
-    let settings = std::sync::Arc::new(move |settings: &Settings| flags.applied_to(settings));
+    let settings = std::sync::Arc::new(move |project: &Project| flags.applied_to(project));
     let Err(reason) = open_window(Launch { files: files.clone(), options: choices.import_options(), settings }) else {
         return Ok(());
     };
     let instead =
         if files.is_empty() { "See heliotrop --help for the commands that need none." } else { "Here is the summary." };
     report(&[Diagnostic::note(format!("No window can be opened: {reason}. {instead}"))]);
-    if files.is_empty() { Ok(()) } else { adjust(&files, choices, &[], false) }
+    if files.is_empty() {
+        return Ok(());
+    }
+    let imported = load(&files, choices, &[])?;
+    if imported.project.leading_campaign().is_some() {
+        collimate(imported, &[], false)
+    } else {
+        adjust(imported, &[], false)
+    }
 }
 
-fn adjust(files: &[PathBuf], choices: &Choices, outputs: &[PathBuf], as_json: bool) -> Result<(), Failure> {
-    let Imported { project, diagnostics: notes } = load(files, choices, outputs)?;
+fn collimate(
+    Imported { project, diagnostics: notes }: Imported,
+    outputs: &[PathBuf],
+    as_json: bool,
+) -> Result<(), Failure> {
+    let reports = campaign::solve_all(&project);
+    let mut found: Vec<Diagnostic> =
+        reports.iter().flat_map(|report| report.diagnostics.clone()).chain(notes.clone()).collect();
+    if reports.is_empty() {
+        found.insert(0, Diagnostic::error("The files hold no campaign. Give a table of pointings, such as station,target,direction,zenith, or another campaign's."));
+    }
+    if found.iter().any(Diagnostic::is_error) {
+        return Err(Failure(Status::Unsolved, found));
+    }
+    outputs.iter().try_for_each(|path| job::export_campaigns(path, &project, &reports, &notes))?;
+    print(|out| {
+        if as_json {
+            json::write_campaigns(out, &project, &reports, &notes)
+        } else {
+            export::campaign::write_summary(out, &project, &reports, false)
+        }
+    })?;
+    report(&found);
+    Ok(())
+}
+
+fn adjust(
+    Imported { project, diagnostics: mut notes }: Imported,
+    outputs: &[PathBuf],
+    as_json: bool,
+) -> Result<(), Failure> {
+    notes.extend(campaign::network_notes(&project));
     let outcome = network::adjust(&project, &Progress::default()).map_err(Diagnostic::error)?;
     let solution =
         outcome.map_err(|unsolved| Failure(Status::Unsolved, [unsolved.diagnostics, notes.clone()].concat()))?;
@@ -104,7 +150,7 @@ fn convert(files: &[PathBuf], choices: &Choices, outputs: &[PathBuf]) -> Result<
 }
 
 fn check(choices: &Choices) -> Result<(), Failure> {
-    Project::default().set_settings(choices.applied_to(&Settings::default())).map_err(usage)
+    choices.applied_to(&Project::default()).map(drop).map_err(usage)
 }
 
 fn usage(cause: impl std::fmt::Display) -> Failure {
@@ -127,7 +173,7 @@ fn load(files: &[PathBuf], choices: &Choices, outputs: &[PathBuf]) -> Result<Imp
     }
     let loaded = job::load(Project::default(), files, &choices.import_options(), &Progress::default());
     let mut imported = loaded.map_err(|refused| Failure(Status::File, refused.errors))?;
-    imported.project.set_settings(choices.applied_to(imported.project.settings())).map_err(usage)?;
+    imported.project = choices.applied_to(&imported.project).map_err(usage)?;
     Ok(imported)
 }
 

@@ -1,15 +1,17 @@
 //! From a project and its results to bytes. One file a format.
 
+pub mod campaign;
 pub mod json;
 pub mod stations_csv;
 pub mod summary;
+mod text_table;
 
 use std::path::Path;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     Project,
-    StationsCsv,
+    Csv,
     Json,
     Summary,
 }
@@ -20,7 +22,7 @@ impl Format {
         let is_it = |format: &Self| {
             path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(format.extension()))
         };
-        [Self::Project, Self::StationsCsv, Self::Json, Self::Summary].into_iter().find(is_it).ok_or_else(|| {
+        [Self::Project, Self::Csv, Self::Json, Self::Summary].into_iter().find(is_it).ok_or_else(|| {
             format!("The format of {} is not known. End its name with .csv, .json, .txt or .helio.", path.display())
         })
     }
@@ -28,7 +30,7 @@ impl Format {
     pub fn extension(self) -> &'static str {
         match self {
             Self::Project => "helio",
-            Self::StationsCsv => "csv",
+            Self::Csv => "csv",
             Self::Json => "json",
             Self::Summary => "txt",
         }

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::text_table::{section, table, with_header};
 use crate::feedback::count;
 use crate::network::{Solution, StationResult};
 use crate::project::{Display, Estimator, Project};
@@ -79,10 +80,6 @@ fn overview(project: &Project, solution: &Solution) -> Vec<Vec<String>> {
         row("Weakest line", format!("{from} – {to}: {major}, or 1 : {}", grouped(line.length / line.ellipse.major, 0)));
     }
     rows
-}
-
-fn with_header(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Vec<Vec<String>> {
-    [header.iter().map(|&title| title.to_owned()).collect()].into_iter().chain(rows).collect()
 }
 
 fn optional(value: Option<f64>, decimals: usize) -> String {
@@ -181,33 +178,4 @@ fn figures(display: &Display, result: &StationResult, factor: f64) -> Vec<String
         .chain([ellipse.map(|ellipse| format!("{:.0}°", ellipse.azimuth.degrees()))])
         .map(Option::unwrap_or_default)
         .collect()
-}
-
-/// A table under a title, without its empty columns; nothing if it has only a header.
-fn section(out: &mut dyn Write, title: &str, text_columns: usize, rows: &[Vec<String>]) -> io::Result<()> {
-    if rows.len() < 2 {
-        return Ok(());
-    }
-    let used: Vec<usize> =
-        (0..rows[0].len()).filter(|&column| rows[1..].iter().any(|row| !row[column].is_empty())).collect();
-    writeln!(out, "\n{title}")?;
-    table(
-        out,
-        text_columns,
-        &rows.iter().map(|row| used.iter().map(|&column| row[column].clone()).collect()).collect::<Vec<_>>(),
-    )
-}
-
-/// The first `text_columns` columns are aligned left, and the rest right.
-fn table(out: &mut dyn Write, text_columns: usize, rows: &[Vec<String>]) -> io::Result<()> {
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(200);
-    let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
-    for row in rows {
-        let padded = |(column, (cell, &width)): (usize, (&String, &usize))| match column < text_columns {
-            true => format!("  {cell:<width$}"),
-            false => format!("  {cell:>width$}"),
-        };
-        writeln!(out, "{}", row.iter().zip(&widths).enumerate().map(padded).collect::<String>().trim_end())?;
-    }
-    Ok(())
 }

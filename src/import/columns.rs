@@ -1,5 +1,6 @@
 //! The columns of the tables, the other names that people give them, and units in headers.
 
+use crate::project::CampaignTable;
 use crate::units::{AngleUnit, LengthUnit};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -7,6 +8,7 @@ pub enum TableKind {
     Stations,
     Observations,
     Instruments,
+    Campaign(CampaignTable),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -55,6 +57,8 @@ pub enum Column {
     VectorSigma,
     VectorPpm,
     Estimate,
+    /// By its place among the columns of its table.
+    Campaign(usize),
 }
 
 /// Each column with its names, in lower case and without blanks or underscores.
@@ -167,7 +171,12 @@ pub fn key(text: &str) -> String {
 }
 
 impl TableKind {
-    pub const ALL: [Self; 3] = [Self::Observations, Self::Instruments, Self::Stations];
+    /// In the order in which they are tried. A column "kind" always means observations.
+    pub fn all() -> impl Iterator<Item = Self> {
+        // Repetitions and pole transits have the columns of angles and time transits, or nearly, and more.
+        let campaigns = CampaignTable::ALL.into_iter().rev().map(Self::Campaign);
+        campaigns.chain([Self::Observations, Self::Instruments, Self::Stations])
+    }
 
     /// The column that a header stands for, and its units; those are `None` if it names one that is not known.
     pub fn column(self, header: &str) -> Option<(Column, Option<Units>)> {
@@ -175,10 +184,17 @@ impl TableKind {
             Self::Stations => STATIONS,
             Self::Observations => OBSERVATIONS,
             Self::Instruments => INSTRUMENTS,
+            Self::Campaign(_) => &[(Column::Enabled, "enabled used use"), (Column::Kind, "kind type")],
         };
         let named = |name: &str| {
             let name = key(name.trim_start_matches('#'));
-            names.iter().find(|(_, known)| known.split(' ').any(|known| known == name)).map(|&(column, _)| column)
+            let is_among = |names: &str| !name.is_empty() && names.split(' ').any(|known| known == name);
+            let declared = if let Self::Campaign(table) = self { table.columns() } else { &[] };
+            let of_campaign =
+                declared.iter().position(|column| key(column.name) == name || is_among(column.other_names));
+            of_campaign
+                .map(Column::Campaign)
+                .or_else(|| names.iter().find(|(_, known)| is_among(known)).map(|&(column, _)| column))
         };
         let in_brackets = || {
             let (name, unit) = header.trim().strip_suffix([')', ']'])?.split_once(['(', '['])?;
@@ -200,6 +216,14 @@ impl TableKind {
             }
             Self::Instruments => any(&[Column::Instrument]) && columns.len() > 1,
             Self::Stations => any(&[Column::Name]) && columns.len() > 1,
+            Self::Campaign(table) => {
+                let has = |name: &str| table.column(name).is_some_and(|at| columns.contains(&Column::Campaign(at)));
+                let has_readings = table != CampaignTable::Pointings
+                    || ["direction", "zenith", "slope", "distance"].into_iter().any(has);
+                !any(&[Column::Kind])
+                    && has_readings
+                    && table.columns().iter().all(|column| !column.is_required || has(column.name))
+            }
         }
     }
 }

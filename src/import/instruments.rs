@@ -40,7 +40,15 @@ fn unknowns(text: &str) -> Result<InstrumentUnknowns, ParseError> {
             "scale" => unknowns.scale = true,
             "offset" => unknowns.offset = true,
             "refraction" => unknowns.refraction = true,
-            _ => return Err(ParseError::about(word, "cannot be estimated; use scale, offset or refraction")),
+            "collimation" => unknowns.collimation = true,
+            "index" => unknowns.index = true,
+            "tilt" => unknowns.tilt = true,
+            _ => {
+                return Err(ParseError::about(
+                    word,
+                    "cannot be estimated; use scale, offset, refraction, collimation, index or tilt",
+                ));
+            }
         }
     }
     Ok(unknowns)

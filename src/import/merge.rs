@@ -103,6 +103,7 @@ pub fn project(target: &mut Target, other: Project) -> Result<(), Invalid> {
     for (id, new) in other.stations().iter() {
         stations.insert(id, station(target, new.clone())?);
     }
+    other.records().rows().try_for_each(|record| target.project.add_record(record.clone()).map(drop))?;
     let (mut labels, mut sets) = (SetLabels::new(&target.project), HashMap::new());
     for (id, old) in other.observations().iter() {
         let from = stations[&old.from];

@@ -1,5 +1,7 @@
 //! From the bytes of files to project data and diagnostics. One file a format.
 
+mod bare_angles;
+mod campaigns;
 mod columns;
 mod gama;
 mod instruments;
@@ -86,7 +88,7 @@ impl Target<'_> {
     }
 
     fn is_blank(&self) -> bool {
-        self.project.stations().is_empty() && self.project.instruments().is_empty()
+        self.project.stations().is_empty() && self.project.instruments().is_empty() && self.project.records().is_empty()
     }
 }
 
@@ -133,6 +135,7 @@ pub fn import(
     progress: &Progress,
 ) -> Result<Imported, Refused> {
     let mut target = Target { project, options, notes: Vec::new(), progress };
+    let was_open = !target.is_blank();
     progress.enter("Reading", 0.0)?;
     let texts: Vec<Cow<str>> =
         sources.iter().map(|source| text::decode(source, &mut target.notes)).collect::<Result<_, _>>()?;
@@ -154,8 +157,13 @@ pub fn import(
                 TableKind::Stations => stations::read(&mut target, sheet)?,
                 TableKind::Observations => observations::read(&mut target, sheet)?,
                 TableKind::Instruments => instruments::read(&mut target, sheet)?,
+                TableKind::Campaign(table) => campaigns::read(&mut target, sheet, table)?,
             },
         }
+    }
+    // A project that is only opened keeps its reduced observations as they were saved.
+    if !target.project.records().is_empty() && (was_open || !matches!(contents[..], [(Content::Project(_), _)])) {
+        target.project = crate::campaign::refreshed(&target.project).map_err(Diagnostic::error)?;
     }
     Ok(Imported { project: target.project, diagnostics: target.notes })
 }

@@ -8,7 +8,7 @@ use super::sheet::{Fault, Row, Sheet};
 use super::{Refused, Target};
 use crate::feedback::{Diagnostic, list};
 use crate::project::{Kind, Observation};
-use crate::units::{AngleUnit, Bearing, Measure, ParseError, Quantity, is_bare_number, parse_angle, parse_number};
+use crate::units::{AngleUnit, Bearing, Measure, ParseError, Quantity, parse_number};
 
 const OTHER_NAMES: &[(Kind, &str)] = &[
     (Kind::Direction, "dir hz horizontaldirection"),
@@ -41,7 +41,9 @@ pub fn read(target: &mut Target, sheet: &Sheet) -> Result<(), Refused> {
             .in_header("There is no column \"kind\". Add one that says direction, distance and so on.")
             .into());
     }
-    let unit = angle_unit(target, sheet)?;
+    let unit = super::bare_angles::unit(target, sheet, &[Column::Value], |row| {
+        kind(row).is_ok_and(|kind| kind.error_quantity() == Quantity::Angle)
+    })?;
     let directions = target.project.observations().rows().filter(|row| row.kind == Kind::Direction);
     let earlier_sets: HashSet<_> = directions.map(|row| (row.from, row.set.clone())).collect();
     let mut continued = BTreeSet::new();
@@ -66,55 +68,6 @@ pub fn read(target: &mut Target, sheet: &Sheet) -> Result<(), Refused> {
         target.notes.push(Diagnostic::warning(message).in_file(sheet.file).with_stations(continued));
     }
     Ok(())
-}
-
-/// Where the user has not said what a bare number means, it is degrees, unless the numbers speak against that.
-fn angle_unit(target: &mut Target, sheet: &Sheet) -> Result<AngleUnit, Refused> {
-    let given = target.options.angle_unit;
-    if sheet.units(Column::Value).has_angle() || given.is_some_and(|unit| unit != AngleUnit::Degrees) {
-        return Ok(given.unwrap_or(AngleUnit::Degrees));
-    }
-    let (mut first, mut beyond_circle, mut with_seconds, mut all_could_be_packed) = (None, None, None, true);
-    sheet.visit(|row| {
-        let is_angle = || kind(row).is_ok_and(|kind| kind.error_quantity() == Quantity::Angle);
-        if let Some(text) = row.text(Column::Value).filter(|text| is_bare_number(text) && is_angle()) {
-            let (number, here) = (parse_number(text).unwrap_or(0.0), || (row.line, text.to_owned()));
-            first.get_or_insert_with(here);
-            if number.abs() > 360.0 {
-                beyond_circle.get_or_insert_with(here);
-            }
-            if ((number * 100.0).round() - number * 100.0).abs() > 1e-6 {
-                with_seconds.get_or_insert_with(here);
-            }
-            all_could_be_packed = all_could_be_packed && parse_angle(text, AngleUnit::Packed, Bearing::Any).is_ok();
-        }
-        true
-    });
-    let option =
-        "Say what a bare number means with --angle-unit deg, gon or packed, or in the header, as in \"value (gon)\".";
-    let ask = |line, doubt: String| Refused {
-        errors: vec![Diagnostic::error(format!("{doubt} {option}")).at_line(sheet.file, line)],
-        needs_angle_unit: true,
-    };
-    let note = match (given, beyond_circle, with_seconds.filter(|_| all_could_be_packed), first) {
-        (None, Some((line, text)), ..) => {
-            return Err(ask(line, format!("\"{text}\" is more than 360, so the angles may be gon and not degrees.")));
-        }
-        (None, _, Some((line, text)), _) => {
-            return Err(ask(line, format!("\"{text}\" could be decimal degrees, gon or DDD.MMSS.")));
-        }
-        (Some(_), Some((line, text)), ..) => {
-            let message = format!("\"{text}\" is more than 360°. If gon were read as degrees, use --angle-unit gon.");
-            Some(Diagnostic::warning(message).at_line(sheet.file, line))
-        }
-        (None, .., Some((line, text))) => Some(
-            Diagnostic::warning(format!("Angles such as \"{text}\" were taken as decimal degrees. {option}"))
-                .at_line(sheet.file, line),
-        ),
-        _ => None,
-    };
-    target.notes.extend(note);
-    Ok(AngleUnit::Degrees)
 }
 
 fn observation(target: &mut Target, row: &Row, unit: AngleUnit) -> Result<Observation, Fault> {

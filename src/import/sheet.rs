@@ -6,7 +6,7 @@ use std::fmt::Display;
 use super::columns::{Column, TableKind, Units, key};
 use super::{Refused, Target};
 use crate::feedback::{Diagnostic, list, plural};
-use crate::project::Invalid;
+use crate::project::{CellKind, Invalid};
 use crate::units::{Angle, AngleUnit, Bearing, ParseError, is_bare_number, parse_angle, parse_number};
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
@@ -72,7 +72,7 @@ impl<'a> Sheet<'a> {
                 let known = |kind: TableKind| {
                     headers.iter().filter_map(|header| Some(kind.column(header)?.0)).collect::<Vec<_>>()
                 };
-                if let Some(kind) = TableKind::ALL.into_iter().find(|&kind| kind.is_shown_by(&known(kind))) {
+                if let Some(kind) = TableKind::all().find(|&kind| kind.is_shown_by(&known(kind))) {
                     let (body, header_line, decimal_marks) = (&text[offset..], index + 1, OnceCell::new());
                     return Self {
                         kind,
@@ -104,6 +104,11 @@ impl<'a> Sheet<'a> {
                     "The unit in \"{header}\" is not known. Use m, mm, ft, US ft, deg, gon, mgon, cc or arcsec."
                 ))
             })?;
+            // Such as an angle in both D-M-S and seconds. The second is reported as not used.
+            if matches!(column, Column::Campaign(_)) && self.has(column) && units != self.units(column) {
+                self.columns.push(None);
+                continue;
+            }
             let may_repeat = matches!(column, Column::Result | Column::UnnamedAxis | Column::Note);
             if let Some(first) = self.position(column).filter(|_| !may_repeat) {
                 let first = &self.headers[first];
@@ -193,8 +198,14 @@ impl<'a> Sheet<'a> {
     fn decimal_marks(&self) -> [bool; 2] {
         *self.decimal_marks.get_or_init(|| {
             let mut marks = [false; 2];
-            let is_text = |column| {
-                matches!(column, Column::Name | Column::From | Column::To | Column::Back | Column::Set | Column::Note)
+            let is_text = |column| match (self.kind, column) {
+                (TableKind::Campaign(table), Column::Campaign(at)) => {
+                    matches!(table.columns()[at].kind, CellKind::Station | CellKind::Text)
+                }
+                _ => matches!(
+                    column,
+                    Column::Name | Column::From | Column::To | Column::Back | Column::Set | Column::Note
+                ),
             };
             self.visit(|row| {
                 let figures = row

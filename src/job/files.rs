@@ -1,18 +1,19 @@
 use std::path::{Path, PathBuf};
 
-use crate::export::{Format, json, stations_csv, summary};
+use crate::campaign::Report;
+use crate::export::{Format, campaign, json, stations_csv, summary};
 use crate::feedback::{Diagnostic, Progress};
 use crate::import::{Imported, Options, Refused, Source, import};
 use crate::network::Solution;
-use crate::project::{Project, Settings, write_atomically};
+use crate::project::{Invalid, Project, write_atomically};
 
-pub type ChangeSettings = std::sync::Arc<dyn Fn(&Settings) -> Settings + Send + Sync>;
+pub type ChangeSettings = std::sync::Arc<dyn Fn(&Project) -> Result<Project, Invalid> + Send + Sync>;
 
 /// What the command line asks the window to start with.
 pub struct Launch {
     pub files: Vec<PathBuf>,
     pub options: Options,
-    /// Applies the flags to the settings of the project that the files make.
+    /// Applies the flags to the project that the files make.
     pub settings: ChangeSettings,
 }
 
@@ -41,13 +42,39 @@ pub fn export(
 ) -> Result<(), Diagnostic> {
     match (Format::of(path).map_err(Diagnostic::error)?, solution) {
         (Format::Project, _) => write_atomically(path, |out| project.write(out)),
-        (Format::StationsCsv, _) => write_atomically(path, |out| stations_csv::write(out, project, solution)),
+        (Format::Csv, _) => write_atomically(path, |out| stations_csv::write(out, project, solution)),
         (Format::Json, Some(solution)) => write_atomically(path, |out| json::write(out, project, solution, notes)),
         (Format::Summary, Some(solution)) => write_atomically(path, |out| {
             summary::write(out, project, solution, usize::MAX)?;
-            solution.diagnostics.iter().chain(notes).try_for_each(|note| writeln!(out, "\n{}: {note}", note.severity()))
+            write_diagnostics(out, solution.diagnostics.iter().chain(notes))
         }),
         (_, None) => Err(Diagnostic::error("This format holds a result. Adjust the network first.")
             .in_file(&path.display().to_string())),
     }
+}
+
+/// Like [`export`], for solved campaigns. A CSV file gets their parameters.
+pub fn export_campaigns(
+    path: &Path,
+    project: &Project,
+    reports: &[Report],
+    notes: &[Diagnostic],
+) -> Result<(), Diagnostic> {
+    let format = Format::of(path).map_err(Diagnostic::error)?;
+    write_atomically(path, |out| match format {
+        Format::Project => project.write(out),
+        Format::Csv => campaign::write_csv(out, reports),
+        Format::Json => json::write_campaigns(out, project, reports, notes),
+        Format::Summary => {
+            campaign::write_summary(out, project, reports, true)?;
+            write_diagnostics(out, reports.iter().flat_map(|report| &report.diagnostics).chain(notes))
+        }
+    })
+}
+
+fn write_diagnostics<'a>(
+    out: &mut dyn std::io::Write,
+    mut all: impl Iterator<Item = &'a Diagnostic>,
+) -> std::io::Result<()> {
+    all.try_for_each(|note| writeln!(out, "\n{}: {note}", note.severity()))
 }

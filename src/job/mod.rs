@@ -3,5 +3,5 @@
 mod files;
 mod worker;
 
-pub use files::{ChangeSettings, Launch, export, load, read};
+pub use files::{ChangeSettings, Launch, export, export_campaigns, load, read};
 pub use worker::{Ended, Policy, Worker};

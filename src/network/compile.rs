@@ -28,15 +28,19 @@ pub fn compile(project: &Project, notes: &mut Vec<Diagnostic>) -> Result<Model, 
     mark_use(&mut model);
     if model.used_rows().next().is_none() {
         return Err(Diagnostic::error(match project.observations().is_empty() {
+            true if !project.records().is_empty() => {
+                "There is a campaign here, but no network. Solve it with collimate, or under Campaigns."
+            }
             true => "There are no observations. Import some, or draw them on the map.",
             false => "No observation is in use: each is switched off or only planned. Switch some on, or use --design.",
         }));
     }
     add_azimuth_marks(&mut model, notes);
+    reduce_face_two(&mut model.rows, notes);
     add_extras(&mut model, project);
     number_coordinates(&mut model, project);
     model.lines = Lines::new(model.nodes.len(), &model.rows);
-    reduce_face_two(&mut model.rows, notes);
+
     report_unused(&model, project, notes);
     let is_positive = |station: &Station| matches!(station.position, Some(Position::Grid { north, .. }) if north > 0.0);
     if settings.crs.as_ref().is_some_and(Crs::counts_backwards) && project.stations().rows().any(is_positive) {
@@ -216,7 +220,7 @@ fn add_extras(model: &mut Model, project: &Project) {
                 continue;
             }
             let Some(observation) = row.source.and_then(|id| project.observations().get(id)) else { continue };
-            row.extras = extras_of(observation, project).map(|extra| {
+            row.extras = extras_of(observation, row.vertical.is_some(), project).map(|extra| {
                 let extra = extra?;
                 if in_use && !indices.contains_key(&extra) {
                     indices.insert(extra.clone(), model.extras.len() as u32);
@@ -229,23 +233,27 @@ fn add_extras(model: &mut Model, project: &Project) {
     model.rows.retain(|row| row.kind != Kind::Direction || row.extras[0].is_some());
 }
 
-pub fn extras_of(observation: &Observation, project: &Project) -> [Option<Extra>; 2] {
-    if observation.kind == Kind::Direction {
-        return [
-            Some(Extra::Orientation { station: observation.from.slot() as u32, set: observation.set.clone() }),
-            None,
-        ];
-    }
+/// Only a direction that was read with a zenith angle is known to be raw, and so to hold the errors of the axes.
+pub fn extras_of(observation: &Observation, is_raw: bool, project: &Project) -> [Option<Extra>; 3] {
     let instrument =
         project.instrument_of(observation).and_then(|id| Some((id, project.instruments().get(id)?.unknowns)));
-    let Some((id, unknowns)) = instrument else { return [None, None] };
-    let error = |wanted: bool, error| wanted.then_some(Extra::Instrument(id, error));
+    let unknowns = instrument.map(|(_, unknowns)| unknowns).unwrap_or_default();
+    let error = |wanted: bool, error| instrument.filter(|_| wanted).map(|(id, _)| Extra::Instrument(id, error));
     match observation.kind {
+        Kind::Direction => [
+            Some(Extra::Orientation { station: observation.from.slot() as u32, set: observation.set.clone() }),
+            error(unknowns.collimation && is_raw, InstrumentError::Collimation),
+            error(unknowns.tilt && is_raw, InstrumentError::Tilt),
+        ],
         Kind::Distance | Kind::Slope => {
-            [error(unknowns.scale, InstrumentError::Scale), error(unknowns.offset, InstrumentError::Offset)]
+            [error(unknowns.scale, InstrumentError::Scale), error(unknowns.offset, InstrumentError::Offset), None]
         }
-        Kind::Zenith => [error(unknowns.refraction, InstrumentError::Refraction), None],
-        _ => [None, None],
+        Kind::Zenith => [
+            error(unknowns.refraction, InstrumentError::Refraction),
+            error(unknowns.index, InstrumentError::Index),
+            None,
+        ],
+        _ => [None, None, None],
     }
 }
 
@@ -272,11 +280,12 @@ fn number_coordinates(model: &mut Model, project: &Project) {
 fn reduce_face_two(rows: &mut [Row], notes: &mut Vec<Diagnostic>) {
     let mut reduced = 0;
     for pointings in rows.chunk_by_mut(|first, second| (first.from, first.to) == (second.from, second.to)) {
-        let is_face_two = |row: &Row| (row.kind == Kind::Zenith).then_some(row.value > PI);
-        let faces: Vec<bool> = pointings.iter().filter_map(is_face_two).collect();
+        let zeniths: Vec<f64> = pointings.iter().filter(|row| row.kind == Kind::Zenith).map(|row| row.value).collect();
         let directions: Vec<&mut Row> = pointings.iter_mut().filter(|row| row.kind == Kind::Direction).collect();
-        if directions.len() == faces.len() {
-            for (direction, _) in directions.into_iter().zip(faces).filter(|&(_, is_face_two)| is_face_two) {
+        let are_paired = directions.len() == zeniths.len();
+        for (direction, zenith) in directions.into_iter().zip(zeniths).filter(|_| are_paired) {
+            direction.vertical = zenith.is_finite().then_some(zenith as f32);
+            if zenith > PI {
                 direction.value -= PI;
                 reduced += 1;
             }

@@ -18,8 +18,8 @@ pub struct Equation {
     pub computed: f64,
     /// Computed minus observed, in the unit of the row's sigma. Zero for a planned row.
     pub residual: f64,
-    /// By east, north and up of `from`, `to` and `back`, and then by the row's two extras.
-    pub derivatives: [f64; 11],
+    /// By east, north and up of `from`, `to` and `back`, and then by the row's extras.
+    pub derivatives: [f64; 12],
 }
 
 /// The design matrix and the residuals at `state`.
@@ -40,16 +40,20 @@ pub fn linearise(model: &Model, pattern: &Arc<Pattern>, state: &State) -> (Desig
 
 pub fn evaluate(geometry: &Geometry, extras: &[f64], row: &Row) -> Equation {
     let (from, to) = (row.from as usize, row.to.unwrap_or(row.from) as usize);
-    let [first, second] = row.extras.map(|extra| extra.map(|extra| extras[extra as usize]));
+    let [first, second, third] = row.extras.map(|extra| extra.map(|extra| extras[extra as usize]));
     let chord = |frame| geometry.chord(from, to, row.heights, frame);
-    let mut derivatives = [0.0; 11];
+    let mut derivatives = [0.0; 12];
     let mut metres_per_unit = 1.0;
     let partial = match row.kind {
         Kind::Azimuth => azimuth(geometry, row, to),
         Kind::Direction => {
             let sight = azimuth(geometry, row, to);
-            derivatives[9] = -1.0;
-            Partial { value: sight.value - first.unwrap_or(0.0), ..sight }
+            // The sine is negative in face II, which turns the sign of both errors.
+            let steep = row.vertical.map(|reading| f64::from(reading).sin_cos()).filter(|(sin, _)| sin.abs() > 1e-3);
+            let [by_collimation, by_tilt] = steep.map_or([0.0; 2], |(sin, cos)| [1.0 / sin, cos / sin]);
+            derivatives[9..].copy_from_slice(&[-1.0, by_collimation, by_tilt]);
+            let errors = second.unwrap_or(0.0) * by_collimation + third.unwrap_or(0.0) * by_tilt;
+            Partial { value: sight.value - first.unwrap_or(0.0) + errors, ..sight }
         }
         Kind::Angle => {
             let [fore, back] = [to, row.back.unwrap_or(row.from) as usize].map(|target| azimuth(geometry, row, target));
@@ -64,14 +68,14 @@ pub fn evaluate(geometry: &Geometry, extras: &[f64], row: &Row) -> Equation {
                 chord.partial(chord.vector.norm(), chord.vector.normalize())
             };
             let scale = 1.0 + first.unwrap_or(0.0);
-            derivatives[9..].copy_from_slice(&[line.value, 1.0]);
+            derivatives[9..11].copy_from_slice(&[line.value, 1.0]);
             Partial { value: line.value * scale + second.unwrap_or(0.0), from: line.from * scale, to: line.to * scale }
         }
         Kind::Zenith => {
             let (partial, by_refraction) =
                 zenith(geometry, row, first.unwrap_or(geometry.model.nodes[from].refraction));
-            derivatives[9] = by_refraction;
-            partial
+            derivatives[9..11].copy_from_slice(&[by_refraction, 1.0]);
+            Partial { value: partial.value + second.unwrap_or(0.0), ..partial }
         }
         Kind::HeightDifference => Partial {
             value: geometry.sites[to].height - geometry.sites[from].height,
@@ -167,7 +171,7 @@ mod tests {
             coordinates: 0,
             lines: Lines::default(),
         };
-        (model, State { sites: sites.to_vec(), extras: vec![spread(0.01), spread(0.01)] }, size)
+        (model, State { sites: sites.to_vec(), extras: vec![spread(0.01), spread(0.01), spread(0.01)] }, size)
     }
 
     #[test]
@@ -181,7 +185,7 @@ mod tests {
                 Kind::all().filter(|kind| earth.crs().is_some() || !matches!(kind, Kind::Latitude | Kind::Longitude))
             {
                 let mut row = Row { back: Some(2), heights: [1.5, 2.1], ..Row::new(kind, earth, 0, Some(1)) };
-                row.extras = [Some(0), Some(1)];
+                (row.extras, row.vertical) = ([Some(0), Some(1), Some(2)], Some(4.2));
                 if kind.is_horizontal_angle() && random.bool() {
                     row.reach = Reach::Spatial;
                 }

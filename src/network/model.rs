@@ -89,9 +89,11 @@ pub struct Row {
     pub value: f64,
     /// Of the instrument and of the target.
     pub heights: [f64; 2],
-    /// Indices into [`State::extras`]: the orientation of a direction; the scale and offset of a distance;
-    /// the refraction of a zenith angle.
-    pub extras: [Option<u32>; 2],
+    /// Indices into [`State::extras`]: the orientation, collimation and tilt of a direction; the scale and offset of a
+    /// distance; the refraction and index error of a zenith angle.
+    pub extras: [Option<u32>; 3],
+    /// For a direction: the vertical circle as it was read with it.
+    pub vertical: Option<f32>,
 }
 
 impl Row {
@@ -106,7 +108,8 @@ impl Row {
             back: None,
             value: f64::NAN,
             heights: [0.0; 2],
-            extras: [None; 2],
+            extras: [None; 3],
+            vertical: None,
         }
     }
 
@@ -134,6 +137,9 @@ pub enum InstrumentError {
     Scale,
     Offset,
     Refraction,
+    Collimation,
+    Index,
+    Tilt,
 }
 
 impl InstrumentError {
@@ -142,6 +148,9 @@ impl InstrumentError {
             Self::Scale => "scale",
             Self::Offset => "offset",
             Self::Refraction => "refraction",
+            Self::Collimation => "collimation",
+            Self::Index => "index",
+            Self::Tilt => "tilt",
         }
     }
 }
@@ -223,14 +232,14 @@ impl Model {
         rows.iter().filter_map(|&row| Some(self.rows[row].source?.slot()))
     }
 
-    /// Each unknown of a row, with its place among the row's eleven possible derivatives.
+    /// Each unknown of a row, with its place among the row's twelve possible derivatives.
     pub fn unknowns_of(&self, row: &Row) -> impl Iterator<Item = (u32, usize)> {
         let (reach, extras) = (row.reach.components(), row.extras);
         let coordinates = row.stations().enumerate().flat_map(move |(end, station)| {
             let columns = self.nodes[station].columns;
             (0..3).filter(move |&axis| reach.0[axis]).filter_map(move |axis| Some((columns[axis]?, 3 * end + axis)))
         });
-        coordinates.chain((0..2).filter_map(move |at| Some((self.coordinates as u32 + extras[at]?, 9 + at))))
+        coordinates.chain((0..3).filter_map(move |at| Some((self.coordinates as u32 + extras[at]?, 9 + at))))
     }
 
     pub fn pattern(&self) -> Pattern {

@@ -170,7 +170,7 @@ impl Precision {
         let mut row =
             Row::new(observation.kind, &self.model.earth, observation.from.slot(), observation.to.map(StationId::slot));
         let index = |extra: Extra| self.model.extras.iter().position(|other| *other == extra).map(|at| at as u32);
-        row.extras = super::compile::extras_of(observation, project).map(|extra| extra.and_then(index));
+        row.extras = super::compile::extras_of(observation, false, project).map(|extra| extra.and_then(index));
         if row.kind == Kind::Direction
             && self.model.earth.crs().is_some()
             && row.stations().all(|end| self.model.nodes[end].in_space)

@@ -15,6 +15,8 @@ use super::solution::*;
 use crate::lsq::statistics::{detectable_shift, level_of_each, variance_factor_bounds};
 use crate::project::{Axis, Components, Estimator, ObservationId, Scaling, Station, StationId};
 
+use crate::units::Angle;
+
 const MOST_RANKED: usize = 500;
 
 pub fn solution(problem: Problem, adjusted: Adjusted) -> Solution {
@@ -237,6 +239,9 @@ impl Figures<'_> {
                 InstrumentError::Scale => ("ppm", 1e6),
                 InstrumentError::Offset => ("m", 1.0),
                 InstrumentError::Refraction => ("", 1.0),
+                InstrumentError::Collimation | InstrumentError::Index | InstrumentError::Tilt => {
+                    ("arcsec", Angle::from_radians(1.0).arc_seconds())
+                }
             };
             Some(Parameter {
                 name: error.name(),

@@ -1,7 +1,8 @@
 use std::collections::HashSet;
 
 use super::{
-    Instrument, InstrumentId, Invalid, Kind, Observation, ObservationId, Project, Settings, Station, StationId, require,
+    Instrument, InstrumentId, Invalid, Kind, Observation, ObservationId, Project, Record, RecordId, Settings, Station,
+    StationId, require,
 };
 
 /// A change to a project.
@@ -29,8 +30,25 @@ pub enum Edit {
     SetInstrument(InstrumentId, Instrument),
     /// Refused while an observation names it.
     RemoveInstrument(InstrumentId),
+    AddRecord(Record),
+    SetRecord(RecordId, Record),
+    RemoveRecords(Vec<RecordId>),
     /// All or none.
     Many(Vec<Edit>),
+}
+
+impl Edit {
+    /// Whether observations that are reduced from campaigns could come out differently after it.
+    pub fn reaches_campaigns(&self) -> bool {
+        match self {
+            Self::Many(edits) => edits.iter().any(Self::reaches_campaigns),
+            Self::RemoveStations(ids) => !ids.is_empty(),
+            Self::RemoveRecords(ids) => !ids.is_empty(),
+            Self::AddRecord(_) | Self::SetRecord(..) | Self::MergeStations { .. } | Self::SetSettings(_) => true,
+            Self::AddInstrument(_) | Self::SetInstrument(..) | Self::RemoveInstrument(_) => true,
+            _ => false,
+        }
+    }
 }
 
 impl Project {
@@ -60,6 +78,9 @@ impl Project {
                 })?;
                 self.instruments.remove(id);
             }
+            Edit::AddRecord(record) => _ = self.add_record(record)?,
+            Edit::SetRecord(id, record) => _ = record.check().and_then(|()| self.records.replace(id, record))?,
+            Edit::RemoveRecords(ids) => ids.into_iter().for_each(|id| _ = self.records.remove(id)),
             Edit::Many(edits) => edits.into_iter().try_for_each(|edit| self.apply(edit))?,
         }
         Ok(())
@@ -70,9 +91,9 @@ impl Project {
         for (id, _) in observations.iter().filter(|(_, row)| row.stations().any(|station| ids.contains(&station))) {
             self.observations.remove(id);
         }
-        for station in ids.iter().filter_map(|&id| self.stations.remove(id)) {
-            self.station_by_name.remove(&station.name);
-        }
+        let names: HashSet<_> = ids.iter().filter_map(|&id| Some(self.stations.remove(id)?.name)).collect();
+        names.iter().for_each(|name| _ = self.station_by_name.remove(name));
+        self.rename_in_records(|name| (!names.contains(name)).then(|| name.clone()));
     }
 
     fn merge_stations(&mut self, keep: StationId, remove: StationId) -> Result<(), Invalid> {
@@ -83,7 +104,9 @@ impl Project {
         kept.position = kept.position.or(removed.position);
         kept.height = kept.height.or(removed.height);
         kept.geoid_height = kept.geoid_height.or(removed.geoid_height);
+        let name = kept.name.clone();
         self.set_station(keep, kept)?;
+        self.rename_in_records(|other| Some(if *other == removed.name { name.clone() } else { other.clone() }));
 
         let observations = self.observations.clone();
         let renamed = |station| if station == remove { keep } else { station };

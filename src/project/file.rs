@@ -80,6 +80,8 @@ struct ObservationRecord<'a> {
     #[serde(default, skip_serializing_if = "is_default")]
     off: bool,
     #[serde(default, skip_serializing_if = "is_default")]
+    reduced: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
     correlations: Vec<f64>,
 }
 
@@ -110,6 +112,8 @@ struct Document<'a> {
     stations: Vec<&'a RawValue>,
     #[serde(borrow)]
     observations: Vec<&'a RawValue>,
+    #[serde(borrow, default)]
+    campaigns: Vec<&'a RawValue>,
 }
 
 impl From<&Station> for StationRecord {
@@ -161,6 +165,9 @@ impl Project {
         write_records(out, "instruments", self.instruments.rows())?;
         write_records(out, "stations", self.stations.rows().map(StationRecord::from))?;
         write_records(out, "observations", self.observations.iter().map(|(id, row)| self.record(id, row)))?;
+        if !self.records.is_empty() {
+            write_records(out, "campaigns", self.records.rows())?;
+        }
         writeln!(out, "\n}}")
     }
 
@@ -180,6 +187,7 @@ impl Project {
             length: observation.length,
             fixed: observation.held,
             off: !observation.enabled,
+            reduced: observation.is_reduced,
             correlations: if observation.correlations.is_some() { self.correlations_above(id) } else { Vec::new() },
         }
     }
@@ -206,11 +214,16 @@ impl Project {
         source
             .each(&document.stations, |record: StationRecord| project.add_station(record.into_station()?).map(drop))?;
         let mut sets = HashSet::new();
-        source.each(&document.observations, |record| project.add_record(record, &mut sets))?;
+        source.each(&document.observations, |record| project.add_observation_record(record, &mut sets))?;
+        source.each(&document.campaigns, |record| project.add_record(record).map(drop))?;
         Ok(project)
     }
 
-    fn add_record(&mut self, record: ObservationRecord, sets: &mut HashSet<Arc<str>>) -> Result<(), Invalid> {
+    fn add_observation_record(
+        &mut self,
+        record: ObservationRecord,
+        sets: &mut HashSet<Arc<str>>,
+    ) -> Result<(), Invalid> {
         let missing = |what, name: &str| Invalid(format!("The {what} {name} is not in the list of {what}s."));
         let station = |name: Cow<str>| self.station_named(&name).ok_or_else(|| missing("station", &name));
         let instrument = |name: Cow<str>| self.instrument_named(&name).ok_or_else(|| missing("instrument", &name));
@@ -230,6 +243,7 @@ impl Project {
             length: record.length,
             held: record.fixed,
             enabled: !record.off,
+            is_reduced: record.reduced,
             ..Observation::new(record.kind, station(record.from)?, record.to.map(station).transpose()?, record.value)
         };
         self.correlate(self.observations.next_id(), &mut observation, &record.correlations)?;

@@ -10,6 +10,15 @@ pub struct InstrumentUnknowns {
     pub scale: bool,
     pub offset: bool,
     pub refraction: bool,
+    pub collimation: bool,
+    pub index: bool,
+    pub tilt: bool,
+}
+
+impl InstrumentUnknowns {
+    pub fn has_axis_errors(self) -> bool {
+        self.collimation || self.index || self.tilt
+    }
 }
 
 /// The source of the sigma of an observation that has none of its own. Arc seconds and metres.

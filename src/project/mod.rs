@@ -1,6 +1,7 @@
 //! The document: stations, observations, instruments and settings; the edits that change it; its file.
 
 mod atomic;
+mod campaign;
 mod edit;
 mod file;
 mod history;
@@ -8,6 +9,7 @@ mod instrument;
 mod kind;
 mod notation;
 mod observation;
+mod record_text;
 mod records;
 mod settings;
 mod station;
@@ -16,6 +18,7 @@ mod table;
 use std::sync::Arc;
 
 pub use atomic::write_atomically;
+pub use campaign::{Campaign, CampaignTable, CellKind, Record, Value};
 pub use edit::Edit;
 pub use history::{Change, History, Revision};
 pub use instrument::{Instrument, InstrumentUnknowns, Sight};
@@ -28,6 +31,7 @@ pub use table::{Id, Table};
 
 pub type StationId = Id<Station>;
 pub type ObservationId = Id<Observation>;
+pub type RecordId = Id<Record>;
 pub type InstrumentId = Id<Instrument>;
 
 /// Why a change was refused: the cause, and the cure where there is one.
@@ -59,6 +63,8 @@ pub struct Project {
     instruments: Table<Instrument>,
     stations: Table<Station>,
     observations: Table<Observation>,
+    /// The rows of all campaigns' tables.
+    records: Table<Record>,
     station_by_name: imbl::HashMap<Arc<str>, StationId>,
 }
 
@@ -77,6 +83,43 @@ impl Project {
 
     pub fn observations(&self) -> &Table<Observation> {
         &self.observations
+    }
+
+    pub fn records(&self) -> &Table<Record> {
+        &self.records
+    }
+
+    pub fn records_of(&self, table: CampaignTable) -> impl Iterator<Item = (RecordId, &Record)> {
+        self.records.iter().filter(move |(_, record)| record.table == table)
+    }
+
+    /// Those that have rows.
+    pub fn campaigns(&self) -> std::collections::BTreeSet<Campaign> {
+        self.records.rows().map(|record| record.table.campaign()).collect()
+    }
+
+    /// The campaign that the project is about, if it is not about a network.
+    pub fn leading_campaign(&self) -> Option<Campaign> {
+        let has_network = self.observations.rows().any(|row| !row.is_reduced)
+            || self.stations.rows().any(|station| !station.given().is_empty());
+        self.campaigns().first().copied().filter(|_| !has_network && !self.settings.free)
+    }
+
+    pub fn add_record(&mut self, record: Record) -> Result<RecordId, Invalid> {
+        record.check()?;
+        Ok(self.records.push(record))
+    }
+
+    /// Renames stations in the campaigns' rows. A row goes if `renamed` gives `None` for one of its stations.
+    fn rename_in_records(&mut self, renamed: impl Fn(&Arc<str>) -> Option<Arc<str>>) {
+        for (id, old) in self.records.clone().iter() {
+            let mut new = old.clone();
+            if !new.stations_mut().all(|name| renamed(name).map(|other| *name = other).is_some()) {
+                self.records.remove(id);
+            } else if new != *old {
+                _ = self.records.replace(id, new);
+            }
+        }
     }
 
     pub fn station_named(&self, name: &str) -> Option<StationId> {
@@ -154,6 +197,7 @@ impl Project {
         let name = Arc::clone(&station.name);
         let old = self.stations.replace(id, station)?;
         if old.name != name {
+            self.rename_in_records(|other| Some(Arc::clone(if *other == old.name { &name } else { other })));
             self.station_by_name.remove(&old.name);
             self.station_by_name.insert(name, id);
         }

@@ -26,6 +26,8 @@ pub struct Observation {
     /// Errorless: the adjustment meets it exactly.
     pub held: bool,
     pub enabled: bool,
+    /// Made from a campaign's rows, and made anew when they change.
+    pub is_reduced: bool,
     /// Correlation coefficients with earlier observations.
     pub correlations: Option<Arc<[(ObservationId, f64)]>>,
 }
@@ -46,6 +48,7 @@ impl Observation {
             length: None,
             held: false,
             enabled: true,
+            is_reduced: false,
             correlations: None,
         }
     }

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use crate::support::path;
 
 /// Folders in one row do not use each other.
-const LAYERS: [&[&str]; 10] = [
+const LAYERS: [&[&str]; 11] = [
     &["units"],
     &["feedback"],
     &["lsq"],
     &["geodesy"],
     &["project"],
+    &["campaign"],
     &["network"],
     &["scene"],
     &["import", "export"],

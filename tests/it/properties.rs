@@ -198,7 +198,7 @@ fn a_planted_scale_and_offset_are_estimated() {
     });
     project
         .add_instrument(Instrument {
-            unknowns: InstrumentUnknowns { scale: true, offset: true, refraction: true },
+            unknowns: InstrumentUnknowns { scale: true, offset: true, refraction: true, ..Default::default() },
             ..Instrument::default()
         })
         .unwrap();

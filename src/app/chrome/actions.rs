@@ -72,7 +72,7 @@ fn file(state: &State) -> Vec<Action> {
         action("Import…", Command::Choose(Purpose::Import), true).keys(CTRL, Key::I, Unless::Nothing),
         action("Save", Command::Save, is_open).keys(CTRL, Key::S, Unless::Nothing).apart(),
         action("Save as…", Command::Choose(Purpose::SaveAs), is_open).keys(CTRL_SHIFT, Key::S, Unless::Nothing),
-        action("Export adjusted coordinates…", export(Format::StationsCsv), is_open)
+        action("Export adjusted coordinates…", export(Format::Csv), is_open)
             .keys(CTRL, Key::E, Unless::Nothing)
             .apart(),
         action("Export summary…", export(Format::Summary), is_open),

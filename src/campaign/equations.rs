@@ -1,0 +1,208 @@
+//! Linear observation equations in named unknowns, on top of `lsq`.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::Arc;
+
+use super::{FitFigures, Report, Residual, Unit};
+use crate::feedback::Progress;
+use crate::lsq::statistics::{critical_tau, level_of_each};
+use crate::lsq::{
+    Analysis, Covariance, Datum, Design, Layout, Pattern, Reliability, Snooper, Solver, Weights, reliability,
+};
+use crate::project::RecordId;
+
+/// An outlier is gross if it is also this many sigmas from what the other rows say.
+const GROSS: f64 = 5.0;
+const MOST_ROUNDS: usize = 200;
+/// Residuals below this share of their a priori sigma are only rounding.
+const LEAST_SIGMA: f64 = 0.05;
+
+pub struct Equation {
+    terms: Vec<(u32, f64)>,
+    observed: f64,
+    /// Infinite for one that has been left out.
+    pub sigma: f64,
+    /// The row that it comes from, and words for it.
+    source: Option<(RecordId, String)>,
+}
+
+pub struct Equations<K> {
+    unknowns: HashMap<K, u32>,
+    pub rows: Vec<Equation>,
+}
+
+impl<K> Default for Equations<K> {
+    fn default() -> Self {
+        Self { unknowns: HashMap::new(), rows: Vec::new() }
+    }
+}
+
+pub struct Fitted<K> {
+    unknowns: HashMap<K, u32>,
+    values: Vec<f64>,
+    solver: Solver,
+    covariance: Covariance,
+    pub residuals: Vec<f64>,
+    pub reliability: Vec<Reliability>,
+    pub degrees_of_freedom: usize,
+    pub sum_of_squares: f64,
+}
+
+impl<K: Clone + Eq + Hash> Equations<K> {
+    pub fn push(
+        &mut self,
+        terms: impl IntoIterator<Item = (K, f64)>,
+        observed: f64,
+        sigma: f64,
+        source: Option<(RecordId, String)>,
+    ) {
+        let mut merged: Vec<(u32, f64)> = Vec::new();
+        for (unknown, coefficient) in terms {
+            let next = self.unknowns.len() as u32;
+            let column = *self.unknowns.entry(unknown).or_insert(next);
+            match merged.iter_mut().find(|term| term.0 == column) {
+                Some(term) => term.1 += coefficient,
+                None => merged.push((column, coefficient)),
+            }
+        }
+        self.rows.push(Equation { terms: merged, observed, sigma, source });
+    }
+
+    /// `None` if the rows do not determine every unknown. One that only rows left out hold is simply absent.
+    pub fn solve(&self) -> Option<Fitted<K>> {
+        let count = self.unknowns.len();
+        let mut is_held = vec![false; count];
+        let mut pattern = Pattern::new(count);
+        for row in &self.rows {
+            pattern.push_row(row.terms.iter().map(|term| term.0));
+            row.terms.iter().for_each(|term| is_held[term.0 as usize] |= row.sigma.is_finite());
+        }
+        let absent: Vec<usize> = (0..count).filter(|&column| !is_held[column]).collect();
+        let datum = Datum { constraints: absent.iter().map(|&column| vec![(column, 1.0)]).collect(), pins: absent };
+        let layout = Layout { site_of_unknown: (0..count as u32).collect(), places: vec![[0.0; 2]; count] };
+        let analysis = Arc::new(Analysis::new(&pattern, &[], &layout).ok()?);
+        let rows = &self.rows;
+        let (design, misclosures) = Design::fill(&Arc::new(pattern), |row, values| {
+            values.iter_mut().zip(&rows[row].terms).for_each(|(value, term)| *value = term.1);
+            -rows[row].observed
+        });
+        let weights = Arc::new(Weights::new(self.rows.iter().map(|row| row.sigma).collect(), &[]).ok()?);
+        let solver = Solver::new(&analysis, design, &weights, &datum)
+            .ok()
+            .filter(|solver| solver.smallest_eigenvalue() > 1e-12)?;
+        let (mut values, mut residuals) = (vec![0.0; count], misclosures);
+        // The second step takes out the rounding of the first, whose values may be whole turns in arc seconds.
+        for _ in 0..2 {
+            let step = solver.step(solver.design(), &residuals, &[]);
+            residuals.iter_mut().zip(solver.design().times(&step)).for_each(|(residual, change)| *residual += change);
+            values.iter_mut().zip(step).for_each(|(value, step)| *value += step);
+        }
+        let covariance = Covariance::new(&solver, &Progress::default()).ok()?;
+        Some(Fitted {
+            unknowns: self
+                .unknowns
+                .iter()
+                .filter(|(_, column)| is_held[**column as usize])
+                .map(|(key, &column)| (key.clone(), column))
+                .collect(),
+            reliability: reliability(&solver, &covariance, 0),
+            degrees_of_freedom: (weights.used() + datum.pins.len()).saturating_sub(count),
+            sum_of_squares: weights.sum_of_squares(&residuals),
+            values,
+            solver,
+            covariance,
+            residuals,
+        })
+    }
+
+    /// Leaves gross outliers out, one at a time. Two rows that only check each other go together.
+    pub fn solve_without_blunders(&mut self, significance: f64) -> Option<Fitted<K>> {
+        let mut fitted = self.solve()?;
+        for _ in 0..MOST_ROUNDS {
+            let mut snooper = Snooper::new(&fitted.solver, &fitted.residuals, &fitted.reliability);
+            let Some((row, w)) = snooper.worst() else { break };
+            let of_the_others =
+                ((fitted.sum_of_squares - w * w) / (fitted.degrees_of_freedom as f64 - 1.0)).max(0.0).sqrt();
+            if w <= fitted.limit(significance) || w <= GROSS * of_the_others {
+                break;
+            }
+            let suspects: Vec<(usize, f64)> =
+                snooper.remove(row).into_iter().chain([row]).map(|row| (row, self.rows[row].sigma)).collect();
+            suspects.iter().for_each(|&(row, _)| self.rows[row].sigma = f64::INFINITY);
+            match self.solve() {
+                Some(better) => fitted = better,
+                None => {
+                    suspects.into_iter().for_each(|(row, sigma)| self.rows[row].sigma = sigma);
+                    break;
+                }
+            }
+        }
+        Some(fitted)
+    }
+
+    /// Adds the residuals of a fit to the report.
+    pub fn report(&self, fitted: &Fitted<K>, series: &'static str, unit: Unit, significance: f64, report: &mut Report) {
+        let limit = fitted.limit(significance);
+        for (index, row) in self.rows.iter().enumerate() {
+            let Some((record, label)) = row.source.clone() else { continue };
+            let (value, weight) = (fitted.residuals[index], fitted.reliability[index].blunder_weight);
+            let (is_used, w) =
+                (row.sigma.is_finite(), (weight > 0.0).then(|| value / row.sigma.powi(2) / weight.sqrt()));
+            let tau = w.map(|w| w / fitted.sigma_zero().max(LEAST_SIGMA));
+            report.residuals.push(Residual {
+                record,
+                series,
+                label,
+                value,
+                unit,
+                tau,
+                is_used,
+                is_outlier: !is_used || w.is_some_and(|w| w.abs() > limit),
+            });
+        }
+    }
+}
+
+impl<K: Eq + Hash> Fitted<K> {
+    /// 1 where there is no redundancy.
+    pub fn sigma_zero(&self) -> f64 {
+        if self.degrees_of_freedom == 0 { 1.0 } else { (self.sum_of_squares / self.degrees_of_freedom as f64).sqrt() }
+    }
+
+    /// Pope's test, as the size of w that fails it.
+    fn limit(&self, significance: f64) -> f64 {
+        let tests = self.reliability.iter().filter(|row| row.blunder_weight > 0.0).count();
+        critical_tau(level_of_each(significance, tests), self.degrees_of_freedom)
+            .map_or(f64::INFINITY, |tau| tau * self.sigma_zero().max(LEAST_SIGMA))
+    }
+
+    pub fn value(&self, unknown: &K) -> Option<f64> {
+        Some(self.values[*self.unknowns.get(unknown)? as usize])
+    }
+
+    /// A priori.
+    pub fn variance(&self, unknown: &K) -> Option<f64> {
+        Some(self.covariance.variance(*self.unknowns.get(unknown)? as usize))
+    }
+
+    /// The value, and its a posteriori sigma.
+    pub fn estimate(&self, unknown: &K) -> Option<[f64; 2]> {
+        Some([self.value(unknown)?, self.variance(unknown)?.sqrt() * self.sigma_zero()])
+    }
+
+    /// The a priori covariances of `unknown` with `others`. One that is not an unknown has none.
+    pub fn covariances(&self, unknown: &K, others: &[K]) -> Vec<f64> {
+        let mut unit = vec![0.0; self.values.len()];
+        self.unknowns.get(unknown).into_iter().for_each(|&column| unit[column as usize] = 1.0);
+        let column = self.solver.covariance_times(unit);
+        others.iter().map(|other| self.unknowns.get(other).map_or(0.0, |&row| column[row as usize])).collect()
+    }
+
+    /// `a_priori` is the sigma that was given to a row of unit weight.
+    pub fn figures(&self, name: impl Into<String>, a_priori: f64, unit: Unit, is_main: bool) -> FitFigures {
+        let Self { degrees_of_freedom, sum_of_squares, .. } = *self;
+        let unit_sigma = (degrees_of_freedom > 0).then(|| a_priori * self.sigma_zero());
+        FitFigures { name: name.into(), degrees_of_freedom, sum_of_squares, unit_sigma, unit, is_main }
+    }
+}

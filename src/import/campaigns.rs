@@ -1,0 +1,31 @@
+//! The campaigns' tables, as `project` declares them.
+
+use super::columns::Column;
+use super::sheet::{Fault, Row, Sheet};
+use super::{Refused, Target, bare_angles};
+use crate::project::{CampaignTable, CellKind, Record, Value};
+use crate::units::{AngleUnit, Bearing};
+
+pub fn read(target: &mut Target, sheet: &Sheet, table: CampaignTable) -> Result<(), Refused> {
+    let is_angle = |at: &usize| table.columns()[*at].kind == CellKind::Angle;
+    let angles: Vec<Column> = (0..table.columns().len()).filter(is_angle).map(Column::Campaign).collect();
+    let unit = bare_angles::unit(target, sheet, &angles, |_| true)?;
+    sheet.read(target, |target, row| Ok(target.project.add_record(record(row, table, unit)?).map(drop)?))
+}
+
+fn record(row: &Row, table: CampaignTable, unit: AngleUnit) -> Result<Record, Fault> {
+    let mut record = Record { enabled: row.yes_or_no(Column::Enabled)?.unwrap_or(true), ..Record::empty(table) };
+    for (at, (declared, cell)) in table.columns().iter().zip(&mut record.cells).enumerate() {
+        let column = Column::Campaign(at);
+        if declared.is_required {
+            row.required(column, declared.name)?;
+        }
+        *cell = match declared.kind {
+            CellKind::Angle => row.angle(column, unit, Bearing::Any)?.map(Value::Sexagesimal),
+            CellKind::Length => row.length(column)?.map(Value::Number),
+            CellKind::Number | CellKind::Positive => row.number(column)?.map(Value::Number),
+            kind => row.text(column).map(|text| kind.parse(text, unit)).transpose()?,
+        };
+    }
+    Ok(record)
+}

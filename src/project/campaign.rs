@@ -1,0 +1,383 @@
+//! The campaigns' input tables. Each is declared once here; the file, the import and the window follow that.
+
+use std::sync::Arc;
+
+use super::{Invalid, require, require_lengths};
+use crate::units::{Angle, AngleUnit, Bearing, ParseError, parse_angle, parse_number};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Campaign {
+    Rounds,
+    StationAngles,
+    ZenithSector,
+    Circumpolar,
+    Transits,
+}
+
+impl Campaign {
+    pub const ALL: [Self; 5] =
+        [Self::Rounds, Self::StationAngles, Self::ZenithSector, Self::Circumpolar, Self::Transits];
+
+    pub fn name(self) -> &'static str {
+        ["rounds", "station_angles", "zenith_sector", "circumpolar", "transits"][self as usize]
+    }
+
+    pub fn title(self) -> &'static str {
+        ["Two-face rounds", "Station angles", "Zenith sector", "Circumpolar latitude", "Transit longitude"]
+            [self as usize]
+    }
+
+    pub fn tables(self) -> impl Iterator<Item = CampaignTable> {
+        CampaignTable::ALL.into_iter().filter(move |table| table.campaign() == self)
+    }
+
+    /// Whether its results are observations of the network.
+    pub fn feeds_network(self) -> bool {
+        matches!(self, Self::Rounds | Self::StationAngles)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum CampaignTable {
+    Pointings,
+    Angles,
+    Repetitions,
+    Sector,
+    Culminations,
+    TimeTransits,
+    PoleTransits,
+    Levels,
+    Signals,
+    Nights,
+    Stars,
+    Sites,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum CellKind {
+    /// The name of a station of the network, which follows it when it is renamed.
+    Station,
+    Text,
+    /// Each choice is its name, and then its other names, between blanks.
+    Choice(&'static [&'static str]),
+    Angle,
+    /// Hours, minutes and seconds.
+    Time,
+    Length,
+    Number,
+    Positive,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct CampaignColumn {
+    pub name: &'static str,
+    /// In lower case and without underscores, between blanks.
+    pub other_names: &'static str,
+    pub kind: CellKind,
+    pub is_required: bool,
+    pub hint: &'static str,
+}
+
+const fn needs(name: &'static str, other_names: &'static str, kind: CellKind, hint: &'static str) -> CampaignColumn {
+    CampaignColumn { name, other_names, kind, is_required: true, hint }
+}
+
+const fn takes(name: &'static str, other_names: &'static str, kind: CellKind, hint: &'static str) -> CampaignColumn {
+    CampaignColumn { is_required: false, ..needs(name, other_names, kind, hint) }
+}
+
+use CellKind::{Choice, Length, Number, Positive, Station, Text, Time};
+
+const ANGLE: CellKind = CellKind::Angle;
+const EAST_OR_WEST: CellKind = Choice(&["E east", "W west"]);
+const DATE: CampaignColumn = needs("date", "night", Text, "The night, as 1873-07-13");
+const SITE: CampaignColumn = needs("station", "site", Text, "");
+const STAR: CampaignColumn = needs("star", "", Text, "");
+const CIRCLE: CampaignColumn = needs("circle", "", EAST_OR_WEST, "The side that the circle is on");
+const DRAG: CampaignColumn = takes(
+    "drag",
+    "biasfactor",
+    Number,
+    "How often the drag error enters: 1, or -1 for a supplement. Empty to estimate none",
+);
+
+const POINTINGS: &[CampaignColumn] = &[
+    needs("station", "from at standpoint", Station, ""),
+    needs("target", "to point", Station, ""),
+    takes("direction", "hz horizontal horizontalangle ha", ANGLE, "The horizontal circle, as read"),
+    takes("zenith", "v va vertical zenithangle za", ANGLE, "As read: above 180° is face II"),
+    takes("slope", "sd slopedistance", Length, ""),
+    takes("distance", "hd horizontaldistance", Length, "Horizontal"),
+    takes("set", "round", Text, "Pointings from one station in one set share the circle's zero"),
+    takes("instrument_height", "hi ih", Length, ""),
+    takes("target_height", "ht th hr", Length, ""),
+    takes("instrument", "", Text, "Empty for the first"),
+    takes("setup", "", Text, "Keeps apart the sets of two setups on one station"),
+    takes(
+        "face",
+        "",
+        Choice(&["I 1 l left fl f1", "II 2 r right fr f2"]),
+        "Needed only where there is no zenith angle",
+    ),
+];
+
+const ANGLES: &[CampaignColumn] = &[
+    needs("station", "at", Station, ""),
+    needs("from", "first left", Station, ""),
+    needs("to", "second right", Station, ""),
+    needs("angle", "observed value", ANGLE, "Clockwise"),
+    takes("weight", "", Positive, "Such as the number of repetitions; 1 when empty"),
+    DRAG,
+    takes("plus_times", "", Number, "For a sum of angles: how often the second angle is in it"),
+    takes("plus_from", "", Station, ""),
+    takes("plus_to", "", Station, ""),
+];
+
+const REPETITIONS: &[CampaignColumn] = &[
+    needs("station", "at", Station, ""),
+    needs("from", "first left", Station, ""),
+    needs("to", "second right", Station, ""),
+    needs("repetitions", "", Positive, ""),
+    needs("start", "startreading", ANGLE, "The first reading of the series"),
+    needs("end", "endreading", ANGLE, "Its last reading"),
+    takes("rough", "roughangle", ANGLE, "The angle, roughly, to count the whole turns"),
+    takes("sense", "", Choice(&["1 +1 clockwise", "-1 anticlockwise"]), "-1 if the angle runs anticlockwise"),
+    DRAG,
+];
+
+const SECTOR: &[CampaignColumn] = &[
+    STAR,
+    needs("site", "station", Text, ""),
+    needs("face", "limb", EAST_OR_WEST, "The side that the limb is on"),
+    needs("zenith", "z", ANGLE, "Positive towards north"),
+    takes("count", "n", Positive, "The observations in this mean; 1 when empty"),
+];
+
+const CULMINATIONS: &[CampaignColumn] = &[
+    needs("date", "", Text, "As 1824-04-20. Each year has its own declination"),
+    needs("culmination", "", Choice(&["upper u", "lower l"]), ""),
+    CIRCLE,
+    needs("direct", "", ANGLE, "The circle reading, freed from refraction"),
+    takes("direct_count", "ndirect", Positive, ""),
+    needs("reflected", "", ANGLE, ""),
+    takes("reflected_count", "nreflected", Positive, ""),
+    takes(
+        "declination_change",
+        "decchange",
+        Number,
+        "Arc seconds since the date that the year's declination is wanted for",
+    ),
+    takes("star", "", Text, "Needed only for several stars"),
+];
+
+const TIME_TRANSITS: &[CampaignColumn] =
+    &[DATE, SITE, STAR, CIRCLE, needs("clock", "clockhms", Time, "At the middle wire")];
+
+const POLE_TRANSITS: &[CampaignColumn] = &[
+    DATE,
+    SITE,
+    STAR,
+    needs("clock_west", "clockwesthms", Time, "At the middle wire, with the circle west"),
+    needs("clock_east", "clockeasthms", Time, ""),
+    takes("right_ascension", "ra rahms", Time, "With diurnal aberration. Empty to take it from the stars"),
+];
+
+const LEVELS: &[CampaignColumn] = &[
+    DATE,
+    SITE,
+    needs("time", "siderealhour", Time, "Sidereal"),
+    CIRCLE,
+    needs("level", "levelparts", Number, "In parts of the level; positive if the west end is high"),
+    takes("set", "", Text, "A transit takes the mean of the set that is nearest in time"),
+];
+
+const SIGNALS: &[CampaignColumn] = &[
+    DATE,
+    needs("sent_from", "", Text, ""),
+    needs("difference", "", Number, "Seconds: the first site's clock minus the second's"),
+];
+
+const NIGHTS: &[CampaignColumn] = &[
+    DATE,
+    SITE,
+    needs("observer", "", Text, ""),
+    takes("eye_and_ear", "", Number, "Seconds to add to this observer's pole transits"),
+    takes("signal_clock", "", Time, "For the first site: its clock at the middle of the signals"),
+    takes("weight", "", Positive, "For the first site: the weight of the night; 1 when empty"),
+];
+
+const STARS: &[CampaignColumn] = &[
+    STAR,
+    needs("declination", "dec", ANGLE, ""),
+    needs("right_ascension", "ra", Time, "Apparent"),
+    takes("date", "", Text, "With several dates for a star, its place is interpolated"),
+];
+
+const SITES: &[CampaignColumn] = &[
+    SITE,
+    needs("latitude", "lat", ANGLE, ""),
+    needs("level_part", "levelparts", Positive, "Seconds of time in one part of the level"),
+    takes(
+        "pivots",
+        "pivotwestminuseastparts",
+        Number,
+        "The inequality of the pivots: a reading with the circle west minus one with it east",
+    ),
+    takes(
+        "level_drift",
+        "leveldriftpartsperh",
+        Number,
+        "Parts an hour. If given, the night's mean is carried by it in place of the sets",
+    ),
+];
+
+impl CampaignTable {
+    pub const ALL: [Self; 12] = [
+        Self::Pointings,
+        Self::Angles,
+        Self::Repetitions,
+        Self::Sector,
+        Self::Culminations,
+        Self::TimeTransits,
+        Self::PoleTransits,
+        Self::Levels,
+        Self::Signals,
+        Self::Nights,
+        Self::Stars,
+        Self::Sites,
+    ];
+
+    fn declaration(self) -> (Campaign, &'static str, &'static [CampaignColumn]) {
+        match self {
+            Self::Pointings => (Campaign::Rounds, "pointings", POINTINGS),
+            Self::Angles => (Campaign::StationAngles, "angles", ANGLES),
+            Self::Repetitions => (Campaign::StationAngles, "repetitions", REPETITIONS),
+            Self::Sector => (Campaign::ZenithSector, "zenith_distances", SECTOR),
+            Self::Culminations => (Campaign::Circumpolar, "culminations", CULMINATIONS),
+            Self::TimeTransits => (Campaign::Transits, "time_transits", TIME_TRANSITS),
+            Self::PoleTransits => (Campaign::Transits, "pole_transits", POLE_TRANSITS),
+            Self::Levels => (Campaign::Transits, "levels", LEVELS),
+            Self::Signals => (Campaign::Transits, "signals", SIGNALS),
+            Self::Nights => (Campaign::Transits, "nights", NIGHTS),
+            Self::Stars => (Campaign::Transits, "stars", STARS),
+            Self::Sites => (Campaign::Transits, "sites", SITES),
+        }
+    }
+
+    pub fn campaign(self) -> Campaign {
+        self.declaration().0
+    }
+
+    pub fn name(self) -> &'static str {
+        self.declaration().1
+    }
+
+    pub fn columns(self) -> &'static [CampaignColumn] {
+        self.declaration().2
+    }
+
+    pub fn column(self, name: &str) -> Option<usize> {
+        self.columns().iter().position(|column| column.name == name)
+    }
+}
+
+/// A time is held like an angle, with hours for degrees.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Value {
+    Text(Arc<str>),
+    Number(f64),
+    Sexagesimal(Angle),
+}
+
+impl CellKind {
+    /// A length is in metres.
+    pub fn parse(self, text: &str, bare: AngleUnit) -> Result<Value, ParseError> {
+        match self {
+            Station | Text => Ok(Value::Text(text.into())),
+            Choice(choices) => {
+                let first_names = || choices.iter().filter_map(|names| names.split(' ').next());
+                let chosen = choices
+                    .iter()
+                    .zip(first_names())
+                    .find(|(names, _)| names.split(' ').any(|name| name.eq_ignore_ascii_case(text)));
+                let problem =
+                    || ParseError::about(text, format!("is not {}", first_names().collect::<Vec<_>>().join(" or ")));
+                chosen.map(|(_, name)| Value::Text(name.into())).ok_or_else(problem)
+            }
+            CellKind::Angle => parse_angle(text, bare, Bearing::Any).map(Value::Sexagesimal),
+            Time => parse_angle(&text.replace('h', "d"), AngleUnit::Degrees, Bearing::Any)
+                .map(Value::Sexagesimal)
+                .map_err(|_| ParseError::about(text, "is not a time; write it as 16 58 09.82, or in decimal hours")),
+            Length | Number | Positive => parse_number(text).map(Value::Number),
+        }
+    }
+}
+
+/// A row of a campaign's table. It may be incomplete while it is being typed.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Record {
+    pub table: CampaignTable,
+    /// One for each of the table's columns.
+    pub cells: Vec<Option<Value>>,
+    pub enabled: bool,
+}
+
+impl Record {
+    pub fn empty(table: CampaignTable) -> Self {
+        Self { table, cells: vec![None; table.columns().len()], enabled: true }
+    }
+
+    fn cell(&self, column: &str) -> Option<&Value> {
+        debug_assert!(self.table.column(column).is_some(), "{column}");
+        self.cells.get(self.table.column(column)?)?.as_ref()
+    }
+
+    /// Empty where there is none.
+    pub fn text(&self, column: &str) -> &str {
+        if let Some(Value::Text(text)) = self.cell(column) { text } else { "" }
+    }
+
+    /// Arc seconds for an angle, seconds for a time, and metres for a length.
+    pub fn number(&self, column: &str) -> Option<f64> {
+        match self.cell(column)? {
+            Value::Number(number) => Some(*number),
+            Value::Sexagesimal(angle) => Some(angle.arc_seconds()),
+            Value::Text(_) => None,
+        }
+    }
+
+    pub fn missing_column(&self) -> Option<&'static str> {
+        self.table
+            .columns()
+            .iter()
+            .zip(&self.cells)
+            .find(|(column, cell)| column.is_required && cell.is_none())
+            .map(|(column, _)| column.name)
+    }
+
+    pub(super) fn stations_mut(&mut self) -> impl Iterator<Item = &mut Arc<str>> {
+        let cells = self.table.columns().iter().zip(&mut self.cells).filter(|(column, _)| column.kind == Station);
+        cells.filter_map(|(_, cell)| if let Some(Value::Text(name)) = cell { Some(name) } else { None })
+    }
+
+    pub(super) fn check(&self) -> Result<(), Invalid> {
+        require(self.cells.len() == self.table.columns().len(), || "The row does not fit its table.".into())?;
+        for (column, cell) in self.table.columns().iter().zip(&self.cells) {
+            let must_be_positive = column.kind == Positive || matches!(column.name, "slope" | "distance");
+            match cell {
+                Some(Value::Number(number)) => {
+                    require_lengths("A number", [*number])?;
+                    require(!must_be_positive || *number >= 1e-9, || {
+                        format!("The {} is {number}, but must be more than 0.", column.name)
+                    })?;
+                }
+                Some(Value::Text(name)) if column.kind == Station => super::Station::named(name).check()?,
+                _ => {}
+            }
+        }
+        let in_circle = |zenith: f64| (0.0..=1_296_000.0).contains(&zenith);
+        require(self.table != CampaignTable::Pointings || self.number("zenith").is_none_or(in_circle), || {
+            "A zenith angle must lie between 0 and a full circle.".into()
+        })
+    }
+}
