@@ -37,7 +37,7 @@ pub use units::AngleUnit;
 pub mod unstable {
     #[cfg(feature = "gui")]
     pub use crate::app::{App, Command, Surroundings};
-    pub use crate::campaign::{Report, refreshed, solve as solve_campaign};
+    pub use crate::campaign::{Report, refreshed, solve as solve_campaign, with_errors_in_network};
     pub use crate::feedback::Progress;
     pub use crate::geodesy::Crs;
     pub use crate::import::{Imported, Options, Refused, Source, import};

@@ -5,9 +5,13 @@ use std::sync::Arc;
 use super::files::Dialog;
 use super::state::{Page, Selection, Tab, Tool};
 use super::{App, Command};
+use crate::campaign;
 use crate::feedback::count;
 use crate::geodesy::plane::Point;
-use crate::project::{Change, Components, Edit, Estimator, Kind, Observation, Position, Settings, Station, StationId};
+use crate::project::{
+    Change, Components, Edit, Estimator, Kind, Observation, ObservationId, Position, Project, Settings, Station,
+    StationId,
+};
 
 impl App {
     pub fn apply(&mut self, command: Command) {
@@ -57,7 +61,10 @@ impl App {
                 self.state.page = Page::Network;
                 self.views.map.reveal(&self.state);
             }
-            Command::SelectAllStations => self.select(Selection::of_stations(self.state.project().stations().ids())),
+            Command::SelectAllStations => {
+                self.apply(Command::ShowPage(Page::Network));
+                self.select(Selection::of_stations(self.state.project().stations().ids()));
+            }
             Command::Find => self.views.toolbar.wants_focus = true,
             Command::Strengthen(station) => {
                 (document.strengthening, document.preview) = (station, None);
@@ -72,10 +79,22 @@ impl App {
                 self.state.flash = Some("Cancelled".into());
             }
             Command::SetLive(is_live) => self.state.preferences.is_live = is_live,
-            Command::SetTool(tool) => (self.state.tool, self.state.page) = (tool, Page::Network),
+            Command::SetTool(tool) => {
+                self.apply(Command::ShowPage(Page::Network));
+                self.state.tool = tool;
+            }
             Command::SetLayers(layers) => self.state.preferences.layers = layers,
-            Command::ShowPage(page) => self.state.page = page,
-            Command::ShowTab(tab) => (self.state.tab, self.state.page) = (tab, Page::Network),
+            Command::ShowPage(page) => {
+                // Delete must not reach what is selected on a page that is out of sight.
+                if page != self.state.page && page.campaign().or(self.state.page.campaign()).is_some() {
+                    self.select(Selection::default());
+                }
+                self.state.page = page;
+            }
+            Command::ShowTab(tab) => {
+                self.apply(Command::ShowPage(Page::Network));
+                self.state.tab = tab;
+            }
             Command::FocusTab(tab) => {
                 self.apply(Command::ShowTab(tab));
                 self.views.focus(tab);
@@ -95,7 +114,13 @@ impl App {
             Edit::SetStation(id, _) if self.state.document.dragged == Some(*id) => Change::Continued,
             _ => Change::Network,
         };
-        match project.edited(edit) {
+        let reaches_campaigns = edit.reaches_campaigns() && change != Change::Looks;
+        let was_fed = !project.records().is_empty();
+        let refreshed = |edited: Project| match reaches_campaigns && (was_fed || !edited.records().is_empty()) {
+            true => campaign::refreshed(&edited),
+            false => Ok(edited),
+        };
+        match project.edited(edit).and_then(refreshed) {
             Ok(edited) => {
                 self.state.document.history.commit(label, edited, change);
                 self.forget_what_is_gone();
@@ -124,6 +149,7 @@ impl App {
         let (project, mut selection) = (self.state.project(), self.state.selection().clone());
         selection.stations.retain(|&id| project.stations().get(id).is_some());
         selection.observations.retain(|&id| project.observations().get(id).is_some());
+        selection.records.retain(|&id| project.records().get(id).is_some());
         if selection != *self.state.selection() {
             self.state.document.selection = Arc::new(selection);
         }
@@ -169,14 +195,22 @@ impl App {
     }
 
     fn delete(&mut self) {
-        let Selection { stations, observations } = self.state.selection().clone();
-        let counts = [(stations.len(), "station"), (observations.len(), "observation")];
+        let Selection { stations, observations, records } = self.state.selection().clone();
+        let is_reduced =
+            |&id: &ObservationId| self.state.project().observations().get(id).is_some_and(|row| row.is_reduced);
+        if stations.is_empty() && observations.iter().any(is_reduced) {
+            self.state.flash =
+                Some("A campaign would make it anew. Switch it off, or delete its rows in the campaign.".into());
+            return;
+        }
+        let counts = [(stations.len(), "station"), (observations.len(), "observation"), (records.len(), "row")];
         let label = crate::feedback::list(
             counts.into_iter().filter(|&(number, _)| number > 0).map(|(number, noun)| count(number, noun)),
         );
         let edits = vec![
             Edit::RemoveObservations(Vec::from_iter(observations)),
             Edit::RemoveStations(Vec::from_iter(stations)),
+            Edit::RemoveRecords(Vec::from_iter(records)),
         ];
         if !label.is_empty() && self.edit(format!("delete {label}"), Edit::Many(edits)) {
             self.state.flash = Some(format!("Deleted {label}. Undo brings it all back."));

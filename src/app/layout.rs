@@ -2,10 +2,10 @@
 
 use egui::{CentralPanel, Frame, Panel, Ui};
 
-use super::fields::{LineField, ObservationField, StationField};
+use super::fields::{LineField, ObservationField, RecordField, StationField};
 use super::state::{Page, State, Tab};
 use super::table::TableView;
-use super::{Command, chrome, inspector, map, pages, panes};
+use super::{Command, campaign, chrome, inspector, map, pages, panes};
 
 /// What the views keep between frames.
 #[derive(Default)]
@@ -17,6 +17,8 @@ pub struct Views {
     observations: TableView<ObservationField>,
     lines: TableView<LineField>,
     charts: panes::Charts,
+    campaign_tables: campaign::Tables,
+    residuals: campaign::ResidualPlot,
     dialogs: chrome::Dialogs,
 }
 
@@ -27,9 +29,10 @@ impl Views {
     }
 
     pub fn show(&mut self, ui: &mut Ui, state: &State) -> Vec<Command> {
-        let is_in_table = [self.stations.id(), self.observations.id(), self.lines.id()]
-            .iter()
-            .any(|&id| ui.memory(|memory| memory.has_focus(id)));
+        let is_in_table =
+            [self.stations.id(), self.observations.id(), self.lines.id(), TableView::<RecordField>::default().id()]
+                .iter()
+                .any(|&id| ui.memory(|memory| memory.has_focus(id)));
         let from_keys = chrome::shortcuts(ui, state, is_in_table);
         let out = &mut Vec::new();
         Panel::top("menus").show(ui, |ui| chrome::menus(ui, state, out));
@@ -52,15 +55,23 @@ impl Views {
     fn workbench(&mut self, ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
         Panel::top("toolbar").show(ui, |ui| self.toolbar.show(ui, state, &mut self.map, out));
         let height = ui.available_height();
-        if state.page == Page::Network {
+        let right_panel = || Panel::right("inspector").resizable(true).default_size(312.0).size_range(290.0..=520.0);
+        // The parameters are a campaign's result, so they get the whole height.
+        if state.page.campaign().is_some() {
+            right_panel().show(ui, |ui| campaign::parameters(ui, state));
+        }
+        if matches!(state.page, Page::Network | Page::Campaign(_)) {
             // A low window remembers a height of its own, so that the map is not squeezed.
-            let tables = Panel::bottom(("tables", height < 720.0))
+            let tables = Panel::bottom(("tables", height < 720.0, state.page == Page::Network))
                 .resizable(true)
-                .default_size(0.27 * height)
+                .default_size(if state.page == Page::Network { 0.27 } else { 0.4 } * height)
                 .size_range(90.0..=0.75 * height);
             tables.show(ui, |ui| {
                 ui.take_available_space();
-                self.tabs(ui, state, out);
+                match state.page {
+                    Page::Campaign(table) => self.campaign_tables.show(ui, state, table, out),
+                    _ => self.tabs(ui, state, out),
+                }
             });
         }
         Panel::left("project")
@@ -68,13 +79,14 @@ impl Views {
             .default_size(176.0)
             .size_range(130.0..=320.0)
             .show(ui, |ui| chrome::navigator(ui, state, out));
-        Panel::right("inspector")
-            .resizable(true)
-            .default_size(312.0)
-            .size_range(290.0..=520.0)
-            .show(ui, |ui| self.inspector.show(ui, state, out));
+        if state.page.campaign().is_none() {
+            right_panel().show(ui, |ui| self.inspector.show(ui, state, out));
+        }
         match state.page {
             Page::Network => CentralPanel::default().frame(Frame::NONE).show(ui, |ui| self.map.show(ui, state, out)),
+            Page::Campaign(table) => {
+                CentralPanel::default_margins().show(ui, |ui| self.residuals.show(ui, state, table.campaign(), out))
+            }
             Page::Instruments => CentralPanel::default_margins().show(ui, |ui| pages::instruments(ui, state, out)),
             Page::Settings => CentralPanel::default_margins().show(ui, |ui| pages::settings(ui, state, out)),
         };

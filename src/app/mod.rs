@@ -2,6 +2,7 @@
 //! takes time on other threads.
 
 mod apply;
+mod campaign;
 mod chrome;
 mod command;
 mod examples;

@@ -9,9 +9,12 @@ use super::files::Dialog;
 use super::panes::ChartData;
 use super::preferences::Preferences;
 use super::recovery::Recoverable;
+use crate::campaign::Report;
 use crate::feedback::Diagnostic;
 use crate::network::{Candidate, Difference, Estimate, Outcome, Solution};
-use crate::project::{Display, History, Kind, ObservationId, Project, Revision, StationId};
+use crate::project::{
+    Campaign, CampaignTable, Display, History, Kind, ObservationId, Project, RecordId, Revision, StationId,
+};
 use crate::scene::Scene;
 
 /// One thing across the map, the tables, the charts and the problems.
@@ -19,6 +22,8 @@ use crate::scene::Scene;
 pub struct Selection {
     pub stations: BTreeSet<StationId>,
     pub observations: BTreeSet<ObservationId>,
+    /// Rows of the campaigns.
+    pub records: BTreeSet<RecordId>,
 }
 
 impl Selection {
@@ -30,20 +35,29 @@ impl Selection {
         Self { observations: ids.into_iter().collect(), ..Self::default() }
     }
 
+    pub fn of_records(ids: impl IntoIterator<Item = RecordId>) -> Self {
+        Self { records: ids.into_iter().collect(), ..Self::default() }
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.stations.is_empty() && self.observations.is_empty()
+        self.stations.is_empty() && self.observations.is_empty() && self.records.is_empty()
     }
 
     /// Without `other` if it has all of that, and else with it.
     pub fn toggled(&self, other: &Self) -> Self {
-        match other.stations.is_subset(&self.stations) && other.observations.is_subset(&self.observations) {
+        match other.stations.is_subset(&self.stations)
+            && other.observations.is_subset(&self.observations)
+            && other.records.is_subset(&self.records)
+        {
             true => Self {
                 stations: &self.stations - &other.stations,
                 observations: &self.observations - &other.observations,
+                records: &self.records - &other.records,
             },
             false => Self {
                 stations: &self.stations | &other.stations,
                 observations: &self.observations | &other.observations,
+                records: &self.records | &other.records,
             },
         }
     }
@@ -61,8 +75,20 @@ pub enum Tool {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Page {
     Network,
+    /// A campaign, open at one of its tables.
+    Campaign(CampaignTable),
     Instruments,
     Settings,
+}
+
+impl Page {
+    pub fn of(campaign: Campaign) -> Self {
+        campaign.tables().next().map_or(Self::Network, Self::Campaign)
+    }
+
+    pub fn campaign(self) -> Option<Campaign> {
+        if let Self::Campaign(table) = self { Some(table.campaign()) } else { None }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -81,9 +107,18 @@ pub struct Solved {
     pub project: Project,
     pub revision: Revision,
     pub outcome: Outcome,
+    pub reports: Vec<Report>,
+    /// What the campaigns have to say about the observations that they give the network.
+    pub campaign_notes: Vec<Diagnostic>,
     pub took: Duration,
     /// From the solution before, with what was done in between.
     pub difference: Option<(String, Difference)>,
+}
+
+impl Solved {
+    pub fn report(&self, page: Page) -> Option<&Report> {
+        self.reports.iter().find(|report| Some(report.campaign) == page.campaign())
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -190,6 +225,11 @@ impl State {
         self.document.solved.as_ref()?.outcome.as_ref().ok()
     }
 
+    /// The latest report of the campaign that is shown, which may be stale.
+    pub fn report(&self) -> Option<&Report> {
+        self.document.solved.as_ref()?.report(self.page)
+    }
+
     pub fn is_stale(&self) -> bool {
         self.document.solved.as_ref().is_some_and(|solved| solved.revision != self.document.history.network_revision())
     }
@@ -204,7 +244,9 @@ impl State {
             Ok(solution) => &solution.diagnostics,
             Err(unsolved) => &unsolved.diagnostics,
         });
-        of_outcome.chain(&self.document.notes)
+        of_outcome
+            .chain(self.document.solved.iter().flat_map(|solved| &solved.campaign_notes))
+            .chain(&self.document.notes)
     }
 
     /// What the selection asks of the solution.

@@ -24,6 +24,7 @@ pub mod hints {
     pub const ELLIPSE: &str =
         "The half axes of the error ellipse, and the azimuth of the long one; small and round is good.";
     pub const RELATIVE: &str = "The long half axis of the relative ellipse, as a share of the line; 10 ppm is 1 : 100 000, and less is better.";
+    pub const UNIT_SIGMA: &str = "The scatter of one observation of weight 1, and its degrees of freedom; it should be what the instrument can do.";
     pub const DEFECT: &str =
         "The motions that the datum points stop and not the observations; 0 unless the network is free.";
 }
@@ -31,6 +32,15 @@ pub mod hints {
 pub fn section(ui: &mut Ui, title: &str) {
     ui.add_space(9.0);
     ui.label(RichText::new(title.to_uppercase()).small().weak().extra_letter_spacing(0.8));
+}
+
+/// A verdict in a tinted box.
+pub fn banner(ui: &mut Ui, colour: egui::Color32, verdict: &str, detail: &str) {
+    egui::Frame::NONE.fill(colour.gamma_multiply(0.13)).corner_radius(6).inner_margin(9).show(ui, |ui| {
+        ui.take_available_width();
+        ui.label(RichText::new(verdict).heading().color(colour));
+        ui.label(detail);
+    });
 }
 
 /// A grid of names and values.

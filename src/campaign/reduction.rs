@@ -46,8 +46,12 @@ pub fn reduce(
     for (_, members) in grouped(pointings, |one| (one.line, is_raw.then_some(one.row.0))) {
         let sight = sight(&members);
         for ((kind, column), fit) in COLUMNS.into_iter().zip(fits) {
-            let kept =
-                members.iter().filter(|one| one.number(column).is_some() && !left_out.contains(&(one.row.0, column)));
+            // A raw direction is of no use without the zenith angle that tells its face.
+            let is_left_out = |one: &Pointing| {
+                left_out.contains(&(one.row.0, column))
+                    || (is_raw && kind == Kind::Direction && left_out.contains(&(one.row.0, "zenith")))
+            };
+            let kept = members.iter().filter(|one| one.number(column).is_some() && !is_left_out(one));
             for (unknown, same) in grouped(kept, |one| unknown(kind, one)) {
                 let one = same[0];
                 let rough = if kind == Kind::Direction { solved.circles.lines[&one.line] } else { 0.0 };

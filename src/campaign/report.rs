@@ -27,6 +27,15 @@ impl Unit {
         }
     }
 
+    /// The symbol that sigmas and residuals are shown in, and how many of the report's units make one of those.
+    pub fn small(self, display: &Display) -> (&'static str, f64) {
+        match self {
+            Self::ArcSeconds | Self::Angle => display.angles.small_unit(),
+            Self::Metres => display.lengths.small_unit(),
+            Self::Seconds | Self::SecondsPerHour => self.exported(),
+        }
+    }
+
     /// A sigma or a residual.
     pub fn show_small(self, value: f64, display: &Display, extra_decimals: usize) -> String {
         match self {

@@ -173,7 +173,10 @@ impl Night<'_> {
         let fitted = equations.solve_without_blunders(significance).ok_or_else(|| {
             format!("At {name} the collimation and azimuth cannot be told from the clock. Observe with the circle both east and west, and a star near the pole.")
         })?;
+        let earlier = report.residuals.len();
         equations.report(&fitted, "transit", Unit::Seconds, significance, report);
+        // Slow stars have residuals up to fifty times larger, so they are shown apart.
+        report.residuals[earlier + times.len()..].iter_mut().for_each(|residual| residual.series = "pole transit");
         report.fits.push(fitted.figures(&name, TRANSIT_SIGMA, Unit::Seconds, false));
         let inclination =
             mean(times.iter().map(|hours| self.inclination(&levels, hours * 3600.0, true))).unwrap_or(0.0);

@@ -9,7 +9,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::export::{json, summary};
-use crate::feedback::{Diagnostic, Progress, count};
+use crate::feedback::{Diagnostic, Progress};
 use crate::import::Imported;
 use crate::job::Launch;
 use crate::project::Project;
@@ -137,15 +137,11 @@ fn adjust(
 fn convert(files: &[PathBuf], choices: &Choices, outputs: &[PathBuf]) -> Result<(), Failure> {
     let Imported { project, diagnostics } = load(files, choices, outputs)?;
     report(&diagnostics);
-    let contents = format!(
-        "{} and {}",
-        count(project.stations().len(), "station"),
-        count(project.observations().len(), "observation")
-    );
+
     for path in outputs {
         job::export(path, &project, None, &diagnostics)?;
     }
-    _ = writeln!(io::stderr(), "Read {contents}.");
+    _ = writeln!(io::stderr(), "Read {}.", summary::contents(&project, &Project::default()));
     Ok(())
 }
 

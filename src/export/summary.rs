@@ -179,3 +179,13 @@ fn figures(display: &Display, result: &StationResult, factor: f64) -> Vec<String
         .map(Option::unwrap_or_default)
         .collect()
 }
+
+/// What `project` has more than `before`, such as `4 stations and 12 observations`.
+pub fn contents(project: &Project, before: &Project) -> String {
+    let sizes =
+        |of: &Project| [of.stations().len(), of.observations().len(), of.instruments().len(), of.records().len()];
+    let added = sizes(project).into_iter().zip(sizes(before)).map(|(now, before)| now.saturating_sub(before));
+    let counted = added.zip(["station", "observation", "instrument", "campaign row"]).filter(|&(number, _)| number > 0);
+    let text = crate::feedback::list(counted.map(|(number, noun)| crate::feedback::count(number, noun)));
+    if text.is_empty() { "nothing new".into() } else { text }
+}

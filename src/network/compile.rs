@@ -280,10 +280,19 @@ fn number_coordinates(model: &mut Model, project: &Project) {
 fn reduce_face_two(rows: &mut [Row], notes: &mut Vec<Diagnostic>) {
     let mut reduced = 0;
     for pointings in rows.chunk_by_mut(|first, second| (first.from, first.to) == (second.from, second.to)) {
-        let zeniths: Vec<f64> = pointings.iter().filter(|row| row.kind == Kind::Zenith).map(|row| row.value).collect();
-        let directions: Vec<&mut Row> = pointings.iter_mut().filter(|row| row.kind == Kind::Direction).collect();
-        let are_paired = directions.len() == zeniths.len();
-        for (direction, zenith) in directions.into_iter().zip(zeniths).filter(|_| are_paired) {
+        let of_kind = |kind| (0..pointings.len()).filter(|&at| pointings[at].kind == kind).collect::<Vec<_>>();
+        let (directions, zeniths) = (of_kind(Kind::Direction), of_kind(Kind::Zenith));
+        // Where a reading is missing, only a zenith angle in the very next row is sure to belong.
+        let pairs: Vec<(usize, usize)> = match directions.len() == zeniths.len() {
+            true => directions.into_iter().zip(zeniths).collect(),
+            false => directions
+                .into_iter()
+                .map(|at| (at, at + 1))
+                .filter(|(_, next)| zeniths.binary_search(next).is_ok())
+                .collect(),
+        };
+        for (direction, zenith) in pairs {
+            let (zenith, direction) = (pointings[zenith].value, &mut pointings[direction]);
             direction.vertical = zenith.is_finite().then_some(zenith as f32);
             if zenith > PI {
                 direction.value -= PI;

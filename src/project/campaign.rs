@@ -27,6 +27,20 @@ impl Campaign {
             [self as usize]
     }
 
+    pub fn purpose(self) -> &'static str {
+        match self {
+            Self::Rounds => {
+                "Collimation, index error and tilt from pointings in both faces. Their means go to the network."
+            }
+            Self::StationAngles => "Angles in any combination, adjusted into one set of directions for the network.",
+            Self::ZenithSector => "Differences of latitude, and each site's collimation, from stars near the zenith.",
+            Self::Circumpolar => {
+                "Latitude from a star near the pole, seen directly and reflected at both culminations."
+            }
+            Self::Transits => "Longitude from two transit instruments whose clocks are compared by signals.",
+        }
+    }
+
     pub fn tables(self) -> impl Iterator<Item = CampaignTable> {
         CampaignTable::ALL.into_iter().filter(move |table| table.campaign() == self)
     }

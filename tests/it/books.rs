@@ -5,11 +5,11 @@ use heliotrop::unstable::*;
 use crate::support::*;
 
 /// Gauss's x south and y west as east and north.
-fn east_north(row: &Record) -> [f64; 2] {
+fn east_north(row: &CsvRow) -> [f64; 2] {
     [-row.number("y_west"), -row.number("x_south")]
 }
 
-fn fixed_points<'a>(rows: impl IntoIterator<Item = &'a Record>, name: &str) -> String {
+fn fixed_points<'a>(rows: impl IntoIterator<Item = &'a CsvRow>, name: &str) -> String {
     table("name,east,north,fixed", rows, |row| {
         format!("{},{},{},yes", row.text(name), east_north(row)[0], east_north(row)[1])
     })
@@ -40,7 +40,7 @@ fn assert_point(project: &Project, case: &str, printed_within: f64) {
 #[test]
 fn york_and_schessel_by_intersection() {
     for (point, printed_within) in [("York", 0.003), ("Schessel", 0.001)] {
-        let rays: Vec<Record> =
+        let rays: Vec<CsvRow> =
             data("point-fixing/intersections").into_iter().filter(|row| row.text("point") == point).collect();
         let azimuths = table("kind,from,to,value,sigma", &rays, |ray| {
             let from_north = (ray.seconds("plane_bearing_dms") / 3600.0 + 180.0) % 360.0;
@@ -54,9 +54,9 @@ fn york_and_schessel_by_intersection() {
 fn the_holkens_bastion_by_resection() {
     let (towers, angles) =
         (fixed_points(&data("point-fixing/holkens-points"), "name"), data("point-fixing/holkens-angles"));
-    let with = |angles: &[Record]| {
+    let with = |angles: &[CsvRow]| {
         let line =
-            |row: &Record| format!("angle,New,{},{},{},1", row.text("from"), row.text("to"), row.text("observed_dms"));
+            |row: &CsvRow| format!("angle,New,{},{},{},1", row.text("from"), row.text("to"), row.text("observed_dms"));
         project(&[&towers, &table("kind,from,back,to,value,sigma", angles, line)])
     };
     assert_point(&with(&angles), "Holkens", 0.006);

@@ -173,3 +173,24 @@ fn with_no_display_it_says_so_and_prints_the_summary() {
     let run = Folder::new().run("hanover.helio");
     assert!(run.status == 0 && run.error.contains("No window can be opened") && run.out.contains("0.75515"));
 }
+
+#[test]
+fn collimate_gives_the_errors_and_adjust_takes_the_pointings() {
+    let folder = Folder::new();
+    // c = 10″ and i = −4″ at level sights.
+    folder.write("p.csv", "station,target,direction,zenith,slope\nA,B,0 00 10,89 59 56,100\nA,C,90 00 10,89 59 56,50\nA,C,269 59 50,269 59 56,50\nA,B,179 59 50,269 59 56,100");
+    folder.write("s.csv", "name,east,north,height,fixed\nA,0,0,0,yes\nB,0,100,0,yes");
+    let result = folder.run("collimate p.csv --json -o errors.csv").json();
+    for (at, name, value) in [(0, "collimation", 10.0), (1, "index", -4.0)] {
+        assert_eq!(result["parameters"][at]["name"], name);
+        assert_close(result["parameters"][at]["value"].as_f64().unwrap(), value, 1e-6);
+    }
+    assert_close(records(&folder.read("errors.csv").unwrap())[0].number("value"), 10.0, 1e-6);
+    for flags in ["", " --instrument-errors"] {
+        let result = folder.run(&format!("adjust p.csv s.csv --json{flags}")).json();
+        assert_close(result["stations"][2]["east"].as_f64().unwrap(), 50.0, 1e-6);
+        assert_close(result["stations"][2]["height"].as_f64().unwrap(), 0.0, 1e-6);
+    }
+    let none = folder.run("collimate hanover.helio --json");
+    assert!(none.status == 3 && none.json()["converged"] == false && none.error.contains("no campaign"));
+}

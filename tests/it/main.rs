@@ -4,6 +4,7 @@
 
 mod blunders;
 mod books;
+mod campaigns;
 mod command_line;
 mod diagnosis;
 mod gama;
@@ -11,6 +12,7 @@ mod hanover;
 mod layers;
 mod project_file;
 mod properties;
+mod rounds;
 mod spatial;
 mod starts;
 mod support;

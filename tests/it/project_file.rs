@@ -3,7 +3,18 @@ use rand::{Rng, SeedableRng};
 
 use crate::support::*;
 
-pub const EXAMPLES: [&str; 5] = ["hanover", "oldenburg", "hanover-heights", "holkens", "bridge-site"];
+pub const EXAMPLES: [&str; 10] = [
+    "hanover",
+    "oldenburg",
+    "hanover-heights",
+    "holkens",
+    "bridge-site",
+    "two-face-rounds",
+    "station-angles",
+    "zenith-sector",
+    "polaris",
+    "leipzig-munich",
+];
 
 fn refusal(text: &str) -> String {
     Project::read(text, "net.helio").unwrap_err().to_string()

@@ -21,9 +21,9 @@ pub fn example(name: &str) -> Project {
     Project::read(&text(&format!("projects/{name}.helio")), name).unwrap()
 }
 
-pub struct Record(HashMap<String, String>);
+pub struct CsvRow(HashMap<String, String>);
 
-impl Record {
+impl CsvRow {
     pub fn text(&self, column: &str) -> &str {
         &self.0[column]
     }
@@ -37,11 +37,11 @@ impl Record {
     }
 }
 
-pub fn records(csv: &str) -> Vec<Record> {
-    csv::Reader::from_reader(csv.as_bytes()).deserialize().map(|row| Record(row.unwrap())).collect()
+pub fn records(csv: &str) -> Vec<CsvRow> {
+    csv::Reader::from_reader(csv.as_bytes()).deserialize().map(|row| CsvRow(row.unwrap())).collect()
 }
 
-pub fn data(name: &str) -> Vec<Record> {
+pub fn data(name: &str) -> Vec<CsvRow> {
     records(&text(&format!("tests/data/{name}.csv")))
 }
 

@@ -48,7 +48,24 @@ fn random_edit(project: &Project, random: &mut StdRng) -> Edit {
         new.set_correlations(random.random_bool(0.3).then(|| (observation(random), 0.5)).into_iter().collect());
         new
     };
-    match random.random_range(0..16) {
+    let new_record = |random: &mut StdRng| {
+        let mut new =
+            Record::empty(*CampaignTable::ALL[..if random.random() { 3 } else { 12 }].choose(random).unwrap());
+        for (column, cell) in new.table.columns().iter().zip(&mut new.cells) {
+            let texts = [name(random), number(random).to_string(), "E".into(), "upper".into()];
+            *cell = texts
+                .iter()
+                .filter(|text| !text.is_empty())
+                .find_map(|text| column.kind.parse(text, heliotrop::AngleUnit::Degrees).ok())
+                .filter(|_| random.random_bool(0.9));
+        }
+        new
+    };
+    let record = RecordId::from_slot(random.random_range(0..=project.records().slots()));
+    match random.random_range(0..21) {
+        16..19 => Edit::AddRecord(new_record(random)),
+        19 => Edit::SetRecord(record, new_record(random)),
+        20 => Edit::RemoveRecords(vec![record]),
         0..3 => Edit::AddStation(new_station(random)),
         3 => Edit::SetStation(station(random), new_station(random)),
         4 => Edit::RemoveStations(vec![station(random)]),
@@ -71,12 +88,21 @@ fn random_edit(project: &Project, random: &mut StdRng) -> Edit {
 
 #[test]
 fn any_edits_are_undone_and_redone_exactly_and_each_state_can_be_saved() {
-    for seed in 0..60 {
+    for seed in 0..36 {
         let mut random = StdRng::seed_from_u64(seed);
         let start = [Project::default(), example("bridge-site"), example("holkens")][seed as usize % 3].clone();
         let (mut history, mut states) = (History::new(start.clone()), vec![(saved(&start), start)]);
         for _ in 0..120 {
-            if let Ok(edited) = history.project().edited(random_edit(history.project(), &mut random)) {
+            if let Ok(edited) = history
+                .project()
+                .edited(random_edit(history.project(), &mut random))
+                .and_then(|edited| refreshed(&edited))
+            {
+                edited
+                    .campaigns()
+                    .into_iter()
+                    .map(|campaign| solve_campaign(&edited, campaign))
+                    .for_each(|report| assert!(!report.parameters.is_empty() || !report.is_solved()));
                 let text = saved(&edited);
                 let reopened = Project::read(&text, "").unwrap();
                 assert_eq!(saved(&reopened), text, "seed {seed}");

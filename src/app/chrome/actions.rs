@@ -7,7 +7,7 @@ use crate::app::files::Purpose;
 use crate::app::state::{Page, Selection, Tab, Tool};
 use crate::app::{Command, State};
 use crate::export::Format;
-use crate::project::{Edit, Estimator, Kind, Settings};
+use crate::project::{Campaign, Edit, Estimator, Kind, Settings};
 
 const CTRL: Modifiers = Modifiers::COMMAND;
 const CTRL_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
@@ -53,13 +53,19 @@ impl Action {
     }
 }
 
-pub(super) fn all(state: &State) -> [(&'static str, Vec<Action>); 5] {
+pub(super) fn all(state: &State) -> [(&'static str, Vec<Action>); 6] {
     let help = action("Keys and mouse", Command::ShowHelp, true).keys(PLAIN, Key::F1, Unless::Nothing);
     [
         ("File", file(state)),
         ("Edit", edit(state)),
         ("View", view(state)),
         ("Network", network(state)),
+        (
+            "Campaigns",
+            Campaign::ALL
+                .map(|campaign| action(campaign.title(), Command::ShowPage(Page::of(campaign)), state.is_open))
+                .into(),
+        ),
         ("Help", vec![help]),
     ]
 }
@@ -72,9 +78,13 @@ fn file(state: &State) -> Vec<Action> {
         action("Import…", Command::Choose(Purpose::Import), true).keys(CTRL, Key::I, Unless::Nothing),
         action("Save", Command::Save, is_open).keys(CTRL, Key::S, Unless::Nothing).apart(),
         action("Save as…", Command::Choose(Purpose::SaveAs), is_open).keys(CTRL_SHIFT, Key::S, Unless::Nothing),
-        action("Export adjusted coordinates…", export(Format::Csv), is_open)
-            .keys(CTRL, Key::E, Unless::Nothing)
-            .apart(),
+        action(
+            if state.page.campaign().is_some() { "Export parameters…" } else { "Export adjusted coordinates…" },
+            export(Format::Csv),
+            is_open,
+        )
+        .keys(CTRL, Key::E, Unless::Nothing)
+        .apart(),
         action("Export summary…", export(Format::Summary), is_open),
         action("Export JSON…", export(Format::Json), is_open),
         action("Close", Command::Close, is_open).keys(CTRL, Key::W, Unless::Typing).apart(),
@@ -91,7 +101,7 @@ fn edit(state: &State) -> Vec<Action> {
     vec![
         step("Undo", history.undo_label(), Command::Undo).keys(CTRL, Key::Z, Unless::Typing),
         step("Redo", history.redo_label(), Command::Redo).keys(CTRL_SHIFT, Key::Z, Unless::Typing),
-        action("Select all stations", Command::SelectAllStations, state.is_open)
+        action("Select all stations", Command::SelectAllStations, state.is_open && state.page.campaign().is_none())
             .keys(CTRL, Key::A, Unless::TypingOrInTable)
             .apart(),
         action("Select nothing", Command::Select(Selection::default()), !selection.is_empty()).keys(
@@ -104,11 +114,12 @@ fn edit(state: &State) -> Vec<Action> {
         action("Free stations", Command::Fix(false), has_stations),
         action("Switch observations off", Command::Switch(false), has_observations),
         action("Switch observations on", Command::Switch(true), has_observations),
-        action("Delete selection", Command::Delete, !selection.is_empty() && state.page == Page::Network).keys(
-            PLAIN,
-            Key::Delete,
-            Unless::Typing,
-        ),
+        action(
+            "Delete selection",
+            Command::Delete,
+            !selection.is_empty() && matches!(state.page, Page::Network | Page::Campaign(_)),
+        )
+        .keys(PLAIN, Key::Delete, Unless::Typing),
     ]
 }
 

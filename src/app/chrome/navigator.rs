@@ -29,22 +29,29 @@ pub fn navigator(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
             ),
             (Page::Settings, "Settings", earth_model(project)),
         ];
-        for (page, name, detail) in pages {
-            let button = Button::selectable(state.page == page, name)
-                .right_text("")
-                .min_size([ui.available_width(), 24.0].into());
-            out.extend(ui.add(button).accessible_name(name).clicked().then_some(Command::ShowPage(page)));
-            if !detail.is_empty() {
-                egui::Frame::NONE
-                    .inner_margin(egui::Margin { left: 16, ..Default::default() })
-                    .show(ui, |ui| ui.label(RichText::new(detail).small().weak()));
-            }
+        pages.into_iter().for_each(|(page, name, detail)| entry(ui, state, page, name, &detail, out));
+        let mut campaigns = project.campaigns();
+        campaigns.extend(state.page.campaign());
+        if !campaigns.is_empty() {
+            section(ui, "Campaigns");
         }
+        campaigns.into_iter().for_each(|campaign| entry(ui, state, Page::of(campaign), campaign.title(), "", out));
         if !project.description.is_empty() {
             section(ui, "About");
             ui.label(RichText::new(project.description.chars().take(2000).collect::<String>()).small().weak());
         }
     });
+}
+
+fn entry(ui: &mut Ui, state: &State, page: Page, name: &str, detail: &str, out: &mut Vec<Command>) {
+    let is_shown = state.page == page || (page.campaign().is_some() && state.page.campaign() == page.campaign());
+    let button = Button::selectable(is_shown, name).right_text("").min_size([ui.available_width(), 24.0].into());
+    out.extend(ui.add(button).accessible_name(name).clicked().then_some(Command::ShowPage(page)));
+    if !detail.is_empty() {
+        egui::Frame::NONE
+            .inner_margin(egui::Margin { left: 16, ..Default::default() })
+            .show(ui, |ui| ui.label(RichText::new(detail).small().weak()));
+    }
 }
 
 /// A bar and not a dialog, so that it does not stand in the way of other work.

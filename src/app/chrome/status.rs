@@ -2,7 +2,7 @@ use egui::{Align, Label, Layout, ProgressBar, RichText, Ui};
 
 use crate::app::{Command, State};
 use crate::export::summary::outliers;
-use crate::feedback::plural;
+use crate::feedback::{count, plural};
 use crate::geodesy::plane::Point;
 use crate::project::{Estimator, Position};
 use crate::units::grouped;
@@ -36,11 +36,20 @@ pub fn status_bar(ui: &mut Ui, state: &State, pointer: Option<Point>, out: &mut 
 
 fn result(state: &State) -> String {
     let Some(solved) = &state.document.solved else { return "Not adjusted".into() };
-    let Ok(solution) = &solved.outcome else { return "No solution".into() };
+
     let took = match solved.took.as_secs_f64() {
         seconds @ ..1.0 => format!("{:.0} ms", (seconds * 1000.0).max(1.0)),
         seconds => format!("{seconds:.1} s"),
     };
+    if state.page.campaign().is_some() {
+        let Some(report) = state.report().filter(|report| report.is_solved()) else { return "No solution".into() };
+        let (freedom, outliers) = (report.degrees_of_freedom(), count(report.outliers().count(), "outlier"));
+        return format!(
+            "Solved in {took} · {freedom} {} of freedom · {outliers}",
+            plural(freedom, "degree", "degrees")
+        );
+    }
+    let Ok(solution) = &solved.outcome else { return "No solution".into() };
     let freedom = solution.degrees_of_freedom;
     let parts = [
         Some(format!(

@@ -1,9 +1,11 @@
 use egui::{Align, Button, Key, Layout, TextEdit, Ui};
 
+use crate::app::files::Purpose;
 use crate::app::map::MapView;
 use crate::app::state::{Selection, Tool};
 use crate::app::widgets::{capitalised, choice};
 use crate::app::{Command, State};
+use crate::export::Format;
 use crate::project::{Kind, Project};
 use crate::scene::{Colouring, Layers};
 use crate::units::{grouped, trimmed};
@@ -22,7 +24,10 @@ impl Toolbar {
     pub fn show(&mut self, ui: &mut Ui, state: &State, map: &mut MapView, out: &mut Vec<Command>) {
         ui.add_space(3.0);
         ui.horizontal(|ui| {
-            tools(ui, state, out);
+            match state.page.campaign() {
+                Some(_) => exchange(ui, out),
+                None => tools(ui, state, out),
+            }
             ui.separator();
             out.extend(
                 ui.add(Button::new("Adjust").shortcut_text("F5"))
@@ -33,6 +38,9 @@ impl Toolbar {
             let mut is_live = state.preferences.is_live;
             let live = ui.checkbox(&mut is_live, "Live").on_hover_text("Adjust after every edit");
             out.extend(live.changed().then_some(Command::SetLive(is_live)));
+            if state.page.campaign().is_some() {
+                return;
+            }
             ui.separator();
             out.extend(ui.button("Fit").on_hover_text("Show the whole network (F)").clicked().then_some(Command::Fit));
             let stays_open =
@@ -105,6 +113,12 @@ fn tools(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
     let kinds = DRAWN_KINDS.map(|kind| (kind, capitalised(kind.label())));
     if matches!(state.tool, Tool::Observe(_)) && choice(ui, "Kind to draw", &mut kind, &kinds) {
         out.push(Command::SetTool(Tool::Observe(kind)));
+    }
+}
+
+fn exchange(ui: &mut Ui, out: &mut Vec<Command>) {
+    for (name, purpose) in [("Import tables", Purpose::Import), ("Export parameters", Purpose::Export(Format::Csv))] {
+        out.extend(ui.button(name).clicked().then_some(Command::Choose(purpose)));
     }
 }
 

@@ -3,15 +3,18 @@
 
 mod line;
 mod observation;
+mod record;
 mod station;
 
 pub use line::LineField;
 pub use observation::ObservationField;
+pub use record::RecordField;
 pub use station::StationField;
 
-use super::state::{Selection, State};
+use super::state::{Page, Selection, Solved, State};
+use crate::campaign::Report;
 use crate::network::Solution;
-use crate::project::{Display, Edit, Project, Station, StationId};
+use crate::project::{CampaignTable, Display, Edit, Project, Station, StationId};
 use crate::units::{ParseError, Quantity, fixed, parse_number};
 
 #[derive(Clone, Copy)]
@@ -19,15 +22,24 @@ pub struct Data<'a> {
     pub project: &'a Project,
     pub solution: Option<&'a Solution>,
     pub display: Display,
+    /// The campaign table that is shown, and its report.
+    pub table: CampaignTable,
+    pub report: Option<&'a Report>,
 }
 
 impl<'a> Data<'a> {
-    pub fn new(project: &'a Project, solution: Option<&'a Solution>) -> Self {
-        Self { project, solution, display: project.settings().display }
+    pub fn new(project: &'a Project, solved: Option<&'a Solved>, page: Page) -> Self {
+        Self {
+            project,
+            solution: solved.and_then(|solved| solved.outcome.as_ref().ok()),
+            display: project.settings().display,
+            table: if let Page::Campaign(table) = page { table } else { CampaignTable::Pointings },
+            report: solved.and_then(|solved| solved.report(page)),
+        }
     }
 
     pub fn of(state: &'a State) -> Self {
-        Self::new(state.project(), state.solution())
+        Self::new(state.project(), state.document.solved.as_deref(), state.page)
     }
 }
 
@@ -167,6 +179,10 @@ pub trait Field: Copy + Eq + std::hash::Hash + std::fmt::Debug + Send + Sync + '
     fn cell(self, data: &Data, row: usize) -> Cell;
     fn is_selected(data: &Data, selection: &Selection, row: usize) -> bool;
     fn selection(data: &Data, rows: impl Iterator<Item = usize>) -> Selection;
+
+    fn exists(data: &Data, row: usize) -> bool {
+        !Self::columns(data)[0].cell(data, row).text.is_empty()
+    }
 
     /// The text to edit, with all its digits. Empty where nothing was typed.
     fn typed(self, data: &Data, row: usize) -> String {

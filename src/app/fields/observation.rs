@@ -165,6 +165,7 @@ impl Field for ObservationField {
                 Some(Usage::Held) => "held",
                 Some(Usage::Weighted) if is_outlier => "outlier",
                 Some(Usage::Weighted) if detectable.is_none() => "unchecked",
+                Some(Usage::Weighted) | None if observation.is_reduced => "reduced",
                 Some(Usage::Weighted) | None => "",
             })
             .toned(is_outlier, Tone::Alarming),
@@ -222,6 +223,13 @@ impl Field for ObservationField {
             (None, Some((kind, from))) => Observation::new(kind_named(kind)?, draft.station_or_new(from)?, None, None),
             (None, None) => return Err("A new observation needs its kind and its stations.".into()),
         };
+        if observation.is_reduced
+            && cells
+                .iter()
+                .any(|&(field, text)| !matches!(field, F::On | F::Held) && field.typed(data, id.slot()) != text)
+        {
+            return Err("It is reduced from a campaign. Change its rows there.".into());
+        }
         for &(field, text) in cells {
             field.set(id, &mut observation, text, draft, data)?;
         }
@@ -254,6 +262,7 @@ impl Field for ObservationField {
             correlations: None,
             enabled: true,
             held: false,
+            is_reduced: false,
             ..example.clone()
         };
         draft.push(Edit::AddObservation(

@@ -4,7 +4,7 @@ use egui::{Align, Color32, Layout, RichText, Ui};
 
 use super::figures::ellipse_text;
 use crate::app::state::{Selection, Tab};
-use crate::app::widgets::{capitalised, figure, form, hints, link, section};
+use crate::app::widgets::{banner, capitalised, figure, form, hints, link, section};
 use crate::app::{Command, State, theme};
 use crate::export::summary::outliers;
 use crate::feedback::{Severity, count};
@@ -17,11 +17,7 @@ const WORST_SHOWN: usize = 5;
 pub fn show(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
     section(ui, "Summary");
     let (colour, verdict, detail) = verdict(ui, state);
-    egui::Frame::NONE.fill(colour.gamma_multiply(0.13)).corner_radius(6).inner_margin(9).show(ui, |ui| {
-        ui.take_available_width();
-        ui.label(RichText::new(verdict).heading().color(colour));
-        ui.label(detail);
-    });
+    banner(ui, colour, &verdict, &detail);
     let problems = state.diagnostics().filter(|found| found.severity() != Severity::Note).count();
     if problems > 0 && state.tab != Tab::Problems && !state.project().observations().is_empty() {
         out.extend(link(ui, format!("See {}", count(problems, "problem"))).then_some(Command::ShowTab(Tab::Problems)));

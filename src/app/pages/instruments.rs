@@ -24,10 +24,13 @@ const FIGURES: [Figure; 10] = [
 
 type Unknown = (&'static str, fn(&mut InstrumentUnknowns) -> &mut bool);
 
-const UNKNOWNS: [Unknown; 3] = [
+const UNKNOWNS: [Unknown; 6] = [
     ("Estimate its scale", |unknowns| &mut unknowns.scale),
     ("Estimate its zero offset", |unknowns| &mut unknowns.offset),
     ("Estimate refraction", |unknowns| &mut unknowns.refraction),
+    ("Estimate its collimation", |unknowns| &mut unknowns.collimation),
+    ("Estimate its index error", |unknowns| &mut unknowns.index),
+    ("Estimate its tilt", |unknowns| &mut unknowns.tilt),
 ];
 
 pub fn instruments(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {

@@ -9,7 +9,7 @@ const WIDTH: f32 = 600.0;
 
 pub fn start(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        ui.add_space((ui.available_height() - 560.0).max(24.0) * 0.4);
+        ui.add_space((ui.available_height() - 660.0).max(24.0) * 0.4);
         ui.horizontal_top(|ui| {
             ui.add_space((ui.available_width() - WIDTH).max(0.0) / 2.0);
             ui.vertical(|ui| {

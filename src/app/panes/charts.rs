@@ -35,7 +35,7 @@ fn marks(fewest: f64) -> impl Fn(GridInput) -> Vec<GridMark> {
     }
 }
 
-fn plot<'a>(ui: &Ui, name: &str) -> Plot<'a> {
+pub fn plot<'a>(ui: &Ui, name: &str) -> Plot<'a> {
     let still = Plot::new(name).allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false);
     let quiet = still.allow_axis_zoom_drag(false).show_x(false).show_y(false).show_crosshair(false);
     let label =

@@ -7,5 +7,5 @@ mod problems;
 
 pub use blunders::blunders;
 pub use chart_data::ChartData;
-pub use charts::Charts;
+pub use charts::{Charts, plot};
 pub use problems::problems;

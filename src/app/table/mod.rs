@@ -125,8 +125,7 @@ impl<F: Field> TableView<F> {
         self.order.update(ui, state, &self.arrangement);
         self.follow_selection(&data, state);
         // A refused text goes with its row, as when the paste is undone.
-        let name = F::columns(&data)[0];
-        self.refused_cells.retain(|&(row, _), _| !name.cell(&data, row).text.is_empty());
+        self.refused_cells.retain(|&(row, _), _| F::exists(&data, row));
 
         let whole = ui
             .interact(ui.available_rect_before_wrap(), self.id(), egui::Sense::click())

@@ -43,13 +43,15 @@ impl<F: Field> Order<F> {
             return;
         }
         let is_plain = arrangement.filter.is_empty() && arrangement.sort.is_none();
-        if project.observations().len().max(project.stations().len()) <= MOST_AT_ONCE * if is_plain { 20 } else { 1 } {
+        if project.observations().len().max(project.stations().len()).max(project.records().len())
+            <= MOST_AT_ONCE * if is_plain { 20 } else { 1 }
+        {
             (self.rows, self.worker) = (Arc::new(arrangement.rows(&Data::of(state))), None);
         } else {
-            let project = project.clone();
-            self.worker.get_or_insert_with(|| worker(context, Policy::NewestWins)).submit(move |_| {
-                Ok(wanted.0.rows(&Data::new(&project, solved.as_ref().and_then(|solved| solved.outcome.as_ref().ok()))))
-            });
+            let (project, page) = (project.clone(), state.page);
+            self.worker
+                .get_or_insert_with(|| worker(context, Policy::NewestWins))
+                .submit(move |_| Ok(wanted.0.rows(&Data::new(&project, solved.as_deref(), page))));
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The window, driven by its accessible names as a user would drive it.
 
+mod campaigns;
 mod editing;
 mod files;
 mod journeys;

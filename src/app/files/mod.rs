@@ -1,0 +1,188 @@
+//! Opening, importing, saving and exporting, and the questions that they may have to ask.
+
+mod questions;
+mod reading;
+mod writing;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+pub use questions::{Dialog, Leaving, Purpose, Reply};
+
+use super::jobs::{Jobs, result_of, worker};
+use super::recovery::Recovery;
+use super::state::{Document, Page, Tab, Tool};
+use super::{App, Surroundings};
+use crate::feedback::Diagnostic;
+use crate::import::{Imported, Refused};
+use crate::job::{Policy, Worker};
+use crate::project::{Edit, Position, Project, Revision, Settings};
+use reading::Request;
+
+enum Done {
+    /// With whether the one file was a project.
+    Read(Box<Request>, Result<Box<(Imported, bool)>, Refused>),
+    Saved(PathBuf, Revision, Result<(), Diagnostic>),
+    Exported(PathBuf, Result<(), Diagnostic>),
+}
+
+pub struct Files {
+    worker: Worker<Done>,
+    /// `None` where there is no dialog to be had.
+    chooser: Worker<(Purpose, Option<Vec<PathBuf>>)>,
+    has_dialogs: bool,
+    pub recovery: Recovery,
+    after_save: Option<Leaving>,
+    pub may_close: bool,
+}
+
+impl Files {
+    pub fn new(context: &egui::Context, surroundings: Surroundings) -> Self {
+        Self {
+            worker: worker(context, Policy::InOrder),
+            chooser: worker(context, Policy::InOrder),
+            has_dialogs: surroundings.has_file_dialogs,
+            recovery: Recovery::new(context, surroundings.recovery_folder),
+            after_save: None,
+            may_close: false,
+        }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.worker.is_busy() || self.recovery.is_busy()
+    }
+
+    pub fn stage(&self) -> Option<(&'static str, f32, Duration)> {
+        self.worker.stage().or(self.worker.is_busy().then_some(("", 0.0, Duration::ZERO)))
+    }
+
+    pub fn cancel(&self) {
+        self.worker.cancel();
+    }
+
+    fn read(&self, mut request: Request) {
+        self.worker.submit(move |progress| {
+            let result = request.run(progress);
+            progress.check()?;
+            Ok(Done::Read(Box::new(request), result.map(Box::new)))
+        });
+    }
+}
+
+impl App {
+    pub(super) fn start_new(&mut self) {
+        self.leave(Leaving::For(Box::new(Document::new(Project::default())), Page::Network));
+    }
+
+    pub(super) fn close(&mut self) {
+        self.leave(Leaving::ToStartPage);
+    }
+
+    pub(super) fn quit(&mut self) {
+        self.leave(Leaving::Quit);
+    }
+
+    fn leave(&mut self, leaving: Leaving) {
+        if self.state.has_unsaved_changes() {
+            self.state.dialog = Some(Dialog::Unsaved(leaving));
+        } else {
+            self.leave_now(leaving);
+        }
+    }
+
+    fn leave_now(&mut self, leaving: Leaving) {
+        let (document, is_open, page) = match leaving {
+            Leaving::For(document, page) => (*document, true, page),
+            Leaving::ToStartPage => (Document::new(Project::default()), false, Page::Network),
+            Leaving::Quit => {
+                self.files.worker.finish();
+                self.files.recovery.close();
+                self.files.may_close = true;
+                return self.context.send_viewport_cmd(egui::ViewportCommand::Close);
+            }
+        };
+        let state = &mut self.state;
+        (state.document, state.is_open, state.page, state.tool, state.tab) =
+            (document, is_open, page, Tool::Select, Tab::Stations);
+        (self.views, self.jobs) = (Default::default(), Jobs::new(&self.context));
+        self.jobs.wants_adjustment = is_open;
+        self.ask_for_a_missing_crs();
+    }
+
+    fn ask_for_a_missing_crs(&mut self) {
+        let project = self.state.project();
+        let is_geographic = |position| matches!(position, Some(Position::Geographic { .. }));
+        if project.settings().crs.is_none() && project.stations().rows().any(|station| is_geographic(station.position))
+        {
+            self.state.dialog = Some(Dialog::Crs);
+        }
+    }
+
+    pub(super) fn use_paths(&mut self, purpose: Purpose, paths: Vec<PathBuf>) {
+        let Some(first) = paths.first().map(|path| purpose.completed(path.clone())) else {
+            self.files.after_save = None;
+            return;
+        };
+        match purpose {
+            Purpose::Open => self.files.read(Request::default().with_paths(paths)),
+            Purpose::Import => self.files.read(self.joining().with_paths(paths)),
+            Purpose::SaveAs => self.save_to(first),
+            Purpose::Export(_) if self.may_export() => self.export(first),
+            Purpose::Export(_) => {}
+        }
+    }
+
+    pub(super) fn reply(&mut self, reply: Reply) {
+        match (self.state.dialog.take(), reply) {
+            (Some(Dialog::Unsaved(leaving)), Reply::Discard) => self.leave_now(leaving),
+            (Some(Dialog::Unsaved(leaving)), Reply::SaveFirst) => {
+                self.files.after_save = Some(leaving);
+                self.save();
+            }
+            (Some(Dialog::Path(purpose, _)), Reply::Paths(paths)) => self.use_paths(purpose, paths),
+            (Some(Dialog::AngleUnit { mut request, .. }), Reply::AngleUnit(unit)) => {
+                request.options.angle_unit = Some(unit);
+                self.files.read(*request);
+            }
+            (_, Reply::Crs(crs)) => {
+                _ = self.edit(
+                    "choose the CRS",
+                    Edit::SetSettings(Settings { crs: Some(crs), ..self.state.project().settings().clone() }),
+                )
+            }
+            _ => self.files.after_save = None,
+        }
+    }
+
+    pub(super) fn finish_file_jobs(&mut self) {
+        while let Some(ended) = self.files.chooser.take_ended() {
+            match result_of(ended, &mut self.state.dialog) {
+                Some((purpose, Some(paths))) => self.use_paths(purpose, paths),
+                Some((purpose, None)) => {
+                    self.state.dialog = Some(Dialog::Path(purpose, self.suggestion(purpose).display().to_string()))
+                }
+                None => {}
+            }
+        }
+        while let Some(ended) = self.files.worker.take_ended() {
+            match result_of(ended, &mut self.state.dialog) {
+                Some(Done::Read(request, Ok(read))) => self.take_in(*request, read.0, read.1),
+                Some(Done::Read(request, Err(refused))) => {
+                    self.state.dialog = Some(match refused.errors.first().filter(|_| refused.needs_angle_unit) {
+                        Some(doubt) => Dialog::AngleUnit { doubt: doubt.to_string(), request },
+                        None => Dialog::message("Nothing was read", refused.errors),
+                    });
+                }
+                Some(Done::Saved(path, revision, Ok(()))) => self.note_saved(path, revision),
+                Some(Done::Exported(path, Ok(()))) => {
+                    self.state.flash = Some(format!("Exported to {}", path.display()))
+                }
+                Some(Done::Saved(.., Err(error)) | Done::Exported(_, Err(error))) => {
+                    self.files.after_save = None;
+                    self.state.dialog = Some(Dialog::message("The file was not written", [error]));
+                }
+                None => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! What the window may have to ask about files, and how it asks for paths.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use super::Request;
+use crate::app::App;
+use crate::app::state::{Document, Page};
+use crate::export::Format;
+use crate::geodesy::Crs;
+use crate::units::AngleUnit;
+
+/// With no desktop portal a file dialog returns nothing at once, faster than anyone could cancel it.
+const TOO_FAST_FOR_A_PERSON: Duration = Duration::from_millis(600);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Open,
+    Import,
+    SaveAs,
+    Export(Format),
+}
+
+impl Purpose {
+    pub fn verb(self) -> &'static str {
+        match self {
+            Self::Open => "Open",
+            Self::Import => "Import",
+            Self::SaveAs => "Save",
+            Self::Export(_) => "Export",
+        }
+    }
+
+    /// The format that is written, for a purpose that writes.
+    pub fn format(self) -> Option<Format> {
+        match self {
+            Self::Open | Self::Import => None,
+            Self::SaveAs => Some(Format::Project),
+            Self::Export(format) => Some(format),
+        }
+    }
+
+    /// With the extension of its format, where the name has none that would do.
+    pub fn completed(self, path: PathBuf) -> PathBuf {
+        match self.format() {
+            Some(format) if Format::of(&path) != Ok(format) => path.with_added_extension(format.extension()),
+            _ => path,
+        }
+    }
+}
+
+/// What takes the open project's place.
+pub enum Leaving {
+    For(Box<Document>, Page),
+    ToStartPage,
+    Quit,
+}
+
+pub enum Dialog {
+    Message {
+        title: String,
+        lines: Vec<String>,
+    },
+    Unsaved(Leaving),
+    /// With a suggestion.
+    Path(Purpose, String),
+    AngleUnit {
+        doubt: String,
+        request: Box<Request>,
+    },
+    Crs,
+    Help,
+}
+
+impl Dialog {
+    pub fn message(title: &str, lines: impl IntoIterator<Item = impl ToString>) -> Self {
+        Self::Message { title: title.into(), lines: lines.into_iter().map(|line| line.to_string()).collect() }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub enum Reply {
+    Dismiss,
+    SaveFirst,
+    Discard,
+    Paths(Vec<PathBuf>),
+    AngleUnit(AngleUnit),
+    Crs(Crs),
+}
+
+fn native_dialog(purpose: Purpose, suggestion: &Path) -> Option<Vec<PathBuf>> {
+    let (started, mut dialog) = (Instant::now(), rfd::FileDialog::new().set_title(purpose.verb()));
+    if let Some(folder) = suggestion.parent().filter(|folder| folder.is_dir()) {
+        dialog = dialog.set_directory(folder);
+    }
+    let chosen = match purpose.format() {
+        Some(format) => {
+            let named = dialog.set_file_name(suggestion.file_name().unwrap_or_default().to_string_lossy());
+            named.add_filter(format.extension(), &[format.extension()]).save_file().map(|path| vec![path])
+        }
+        None => dialog.pick_files(),
+    };
+    chosen.or((started.elapsed() > TOO_FAST_FOR_A_PERSON).then(Vec::new))
+}
+
+impl App {
+    pub(super) fn suggestion(&self, purpose: Purpose) -> PathBuf {
+        let near = self.state.document.path.as_ref().or(self.state.preferences.recent.first());
+        let folder = near
+            .and_then(|path| path.parent())
+            .map(Path::to_owned)
+            .or_else(|| std::env::current_dir().ok())
+            .unwrap_or_default();
+        let stem = self
+            .state
+            .document
+            .path
+            .as_ref()
+            .and_then(|path| path.file_stem())
+            .map(|stem| stem.to_string_lossy().into_owned());
+        let name =
+            stem.unwrap_or_else(|| self.state.name().replace(|letter: char| "/\\:*?\"<>|".contains(letter), "-"));
+        match purpose {
+            Purpose::Open | Purpose::Import => folder.join(""),
+            Purpose::SaveAs => purpose.completed(folder.join(name)),
+            Purpose::Export(_) => purpose.completed(
+                folder.join(name + if self.state.page.campaign().is_some() { "-parameters" } else { "-adjusted" }),
+            ),
+        }
+    }
+
+    pub(in crate::app) fn choose(&mut self, purpose: Purpose) {
+        let suggestion = self.suggestion(purpose);
+        if matches!(purpose, Purpose::Export(_)) && !self.may_export() {
+        } else if !self.files.has_dialogs {
+            self.state.dialog = Some(Dialog::Path(purpose, suggestion.display().to_string()));
+        } else if !self.files.chooser.is_busy() {
+            self.files.chooser.submit(move |_| Ok((purpose, native_dialog(purpose, &suggestion))));
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Opening and importing.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::Leaving;
+use crate::app::App;
+use crate::app::examples::Example;
+use crate::app::recovery::Recoverable;
+use crate::app::state::{Document, Page};
+use crate::feedback::{Diagnostic, Progress};
+use crate::import::{self, Imported, Options, Refused, Source};
+use crate::job::{self, Launch};
+use crate::project::{Campaign, Change, Project, Revision};
+
+/// Files to read.
+#[derive(Clone, Default)]
+pub struct Request {
+    paths: Vec<PathBuf>,
+    texts: Vec<Source>,
+    pub(super) options: Options,
+    /// The project that they join, and its revision.
+    base: Option<(Project, Revision)>,
+    /// Whether a project among them is opened in place of `base`.
+    project_replaces: bool,
+    settings: Option<job::ChangeSettings>,
+    recovered: Option<Recoverable>,
+    /// The campaign to open on, even if there is a network.
+    campaign: Option<Campaign>,
+}
+
+impl Request {
+    /// The same request for these files.
+    pub(super) fn with_paths(self, paths: Vec<PathBuf>) -> Self {
+        Self { paths, ..self }
+    }
+
+    pub(super) fn run(&mut self, progress: &Progress) -> Result<(Imported, bool), Refused> {
+        let files = self.paths.iter().map(|path| job::read(path));
+        let sources: Vec<Source> = files.chain(self.texts.iter().cloned().map(Ok)).collect::<Result<_, _>>()?;
+        let has_project = sources.iter().any(import::is_project);
+        if has_project && self.project_replaces {
+            self.base = None;
+        }
+        let base = self.base.as_ref().map(|(project, _)| project.clone()).unwrap_or_default();
+        let mut imported = import::import(base, &sources, &self.options, progress)?;
+        if let Some(change) = &self.settings {
+            imported.project = change(&imported.project).map_err(Diagnostic::error)?;
+        }
+        Ok((imported, has_project && sources.len() == 1))
+    }
+}
+
+impl App {
+    pub(in crate::app) fn launch(&mut self, Launch { files, options, settings }: Launch) {
+        if !files.is_empty() {
+            self.files.read(Request { paths: files, options, settings: Some(settings), ..Request::default() });
+        }
+    }
+
+    pub(super) fn joining(&self) -> Request {
+        let base = self.state.is_open.then(|| (self.state.project().clone(), self.state.document.history.revision()));
+        Request { base, ..Request::default() }
+    }
+
+    pub(in crate::app) fn drop_files(&mut self, paths: Vec<PathBuf>) {
+        self.files.read(Request { paths, project_replaces: true, ..self.joining() });
+    }
+
+    pub(in crate::app) fn open_example(&mut self, example: &Example) {
+        self.files.read(Request {
+            texts: vec![Source { name: example.title.into(), bytes: example.text.into() }],
+            campaign: example.campaign,
+            ..Request::default()
+        });
+    }
+
+    pub(in crate::app) fn import_text(&mut self, text: String) {
+        self.files.read(Request {
+            texts: vec![Source { name: "The clipboard".into(), bytes: text.into() }],
+            ..self.joining()
+        });
+    }
+
+    pub(in crate::app) fn recover(&mut self, index: usize) {
+        if let Some(recovered) = self.state.recoverable.get(index).cloned() {
+            self.files.read(Request {
+                paths: vec![recovered.file.clone()],
+                recovered: Some(recovered),
+                ..Request::default()
+            });
+        }
+    }
+
+    pub(super) fn take_in(&mut self, request: Request, Imported { project, diagnostics }: Imported, is_project: bool) {
+        let Some((base, revision)) = &request.base else {
+            let only_path = request.paths.first().filter(|_| request.paths.len() == 1 && request.recovered.is_none());
+            only_path.iter().for_each(|path| self.state.preferences.note_recent(path));
+            let page = request.campaign.or(project.leading_campaign()).map_or(Page::Network, Page::of);
+            let mut document = Document {
+                notes: diagnostics,
+                path: only_path.filter(|_| is_project).cloned(),
+                ..Document::new(project)
+            };
+            document.origin =
+                request.paths.first().and_then(|path| Some(path.file_stem()?.to_string_lossy().into_owned()));
+            if let Some(recovered) = request.recovered {
+                (document.saved, document.path, document.origin) =
+                    (None, recovered.original.clone(), Some(recovered.name.clone()));
+                self.state.recoverable.retain(|other| other.file != recovered.file);
+                self.files.recovery.adopt(recovered, document.history.revision());
+            }
+            return self.leave(Leaving::For(Box::new(document), page));
+        };
+        if *revision != self.state.document.history.revision() {
+            // The project was edited while the files were read, so they have to join it as it is now.
+            return self.files.read(Request { base: self.joining().base, ..request });
+        }
+        let added = crate::export::summary::contents(&project, base);
+        let new_rows = project.records().iter().find(|&(id, _)| base.records().get(id).is_none());
+        if let Some((_, record)) =
+            new_rows.filter(|_| project.leading_campaign().or(self.state.page.campaign()).is_some())
+        {
+            self.state.page = Page::Campaign(record.table);
+        }
+        let document = &mut self.state.document;
+        document.history.commit("import", project, Change::Network);
+        (document.notes, document.selection) = (diagnostics, Arc::default());
+        self.state.flash = Some(format!("Imported {added}"));
+        self.views.map.fit();
+        self.ask_for_a_missing_crs();
+    }
+}

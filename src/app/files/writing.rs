@@ -1,0 +1,73 @@
+//! Saving and exporting.
+
+use std::path::PathBuf;
+
+use super::{Dialog, Done, Purpose};
+use crate::app::App;
+use crate::job;
+use crate::project::Revision;
+
+impl App {
+    pub(in crate::app) fn save(&mut self) {
+        match self.state.document.path.clone() {
+            Some(path) => self.save_to(path),
+            None => self.choose(Purpose::SaveAs),
+        }
+    }
+
+    pub(super) fn save_to(&mut self, path: PathBuf) {
+        let (project, revision) = (self.state.project().clone(), self.state.document.history.revision());
+        self.files.worker.submit(move |_| {
+            let result = crate::project::write_atomically(&path, |out| project.write(out));
+            Ok(Done::Saved(path, revision, result))
+        });
+    }
+
+    pub(super) fn note_saved(&mut self, path: PathBuf, revision: Revision) {
+        self.state.flash = Some(format!("Saved to {}", path.display()));
+        self.state.preferences.note_recent(&path);
+        // Another project may have been opened while this one was being written.
+        if self.state.document.history.has(revision) {
+            (self.state.document.path, self.state.document.saved) = (Some(path), Some(revision));
+        }
+        if let Some(leaving) = self.files.after_save.take() {
+            self.leave(leaving);
+        }
+    }
+
+    pub(super) fn may_export(&mut self) -> bool {
+        let is_solved = match self.state.page.campaign() {
+            Some(_) => self.state.report().is_some_and(|report| report.is_solved()),
+            None => self.state.solution().is_some(),
+        };
+        let reason = match (is_solved, self.state.is_stale()) {
+            (true, false) => return true,
+            (_, true) => "The result is older than the project. Adjust it (F5), and export again.",
+            (false, false) => "There is no solution. The summary gives the cause.",
+        };
+        self.state.dialog = Some(Dialog::message("There is no result to export", [reason]));
+        false
+    }
+
+    /// The result of the campaign that is shown, or else of the network.
+    pub(super) fn export(&self, path: PathBuf) {
+        let (document, page) = (&self.state.document, self.state.page);
+        let (project, notes, Some(solved)) =
+            (document.history.project().clone(), document.notes.clone(), document.solved.clone())
+        else {
+            return;
+        };
+        self.files.worker.submit(move |_| {
+            let result = match solved.report(page) {
+                Some(report) => job::export_campaigns(&path, &project, std::slice::from_ref(report), &notes),
+                None => job::export(
+                    &path,
+                    &project,
+                    solved.outcome.as_ref().ok(),
+                    &[notes, solved.campaign_notes.clone()].concat(),
+                ),
+            };
+            Ok(Done::Exported(path, result))
+        });
+    }
+}
