@@ -26,6 +26,7 @@ mod lsq;
 mod network;
 mod project;
 mod scene;
+mod tools;
 mod units;
 
 pub use facade::{AdjustedStation, Adjustment, Error, ImportOptions, Project};

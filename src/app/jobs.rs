@@ -129,14 +129,14 @@ impl App {
         jobs.adjuster.submit(move |progress| {
             let started = Instant::now();
             let outcome = network::adjust(&project, progress)?;
-            let (reports, campaign_notes) = (campaign::solve_all(&project), campaign::network_notes(&project));
+            let reports = campaign::solve_all(&project);
             let took = started.elapsed();
             let before = before.filter(|before| {
                 before.revision != revision && before.project.settings().crs == project.settings().crs
             });
             let pair = before.as_ref().and_then(|before| before.outcome.as_ref().ok()).zip(outcome.as_ref().ok());
             let difference = cause.zip(pair.map(|(before, after)| Difference::between(before, after)));
-            Ok(Solved { project, revision, outcome, reports, campaign_notes, took, difference })
+            Ok(Solved { project, revision, outcome, reports, took, difference })
         });
     }
 

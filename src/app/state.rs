@@ -108,8 +108,6 @@ pub struct Solved {
     pub revision: Revision,
     pub outcome: Outcome,
     pub reports: Vec<Report>,
-    /// What the campaigns have to say about the observations that they give the network.
-    pub campaign_notes: Vec<Diagnostic>,
     pub took: Duration,
     /// From the solution before, with what was done in between.
     pub difference: Option<(String, Difference)>,
@@ -244,9 +242,7 @@ impl State {
             Ok(solution) => &solution.diagnostics,
             Err(unsolved) => &unsolved.diagnostics,
         });
-        of_outcome
-            .chain(self.document.solved.iter().flat_map(|solved| &solved.campaign_notes))
-            .chain(&self.document.notes)
+        of_outcome.chain(&self.document.notes)
     }
 
     /// What the selection asks of the solution.

@@ -12,11 +12,13 @@ use crate::lsq::{
 };
 use crate::project::RecordId;
 
-/// An outlier is gross if it is also this many sigmas from what the other rows say.
+/// An outlier is gross if it is also this many sigmas from what the other rows say, by their scatter and a priori.
 const GROSS: f64 = 5.0;
 const MOST_ROUNDS: usize = 200;
 /// Residuals below this share of their a priori sigma are only rounding.
 const LEAST_SIGMA: f64 = 0.05;
+/// However well the others agree, as rounded readings may, a w below this is no outlier.
+const LEAST_LIMIT: f64 = 1.5;
 
 pub struct Equation {
     terms: Vec<(u32, f64)>,
@@ -25,6 +27,8 @@ pub struct Equation {
     pub sigma: f64,
     /// The row that it comes from, and words for it.
     source: Option<(RecordId, String)>,
+    /// Rows of one group may share a blunder, as the two faces of a pointing at the wrong target do.
+    pub group: Option<[usize; 2]>,
 }
 
 pub struct Equations<K> {
@@ -66,7 +70,12 @@ impl<K: Clone + Eq + Hash> Equations<K> {
                 None => merged.push((column, coefficient)),
             }
         }
-        self.rows.push(Equation { terms: merged, observed, sigma, source });
+        self.rows.push(Equation { terms: merged, observed, sigma, source, group: None });
+    }
+
+    /// Puts the last row into a group.
+    pub fn group_last(&mut self, group: [usize; 2]) {
+        self.rows.last_mut().into_iter().for_each(|row| row.group = Some(group));
     }
 
     /// `None` if the rows do not determine every unknown. One that only rows left out hold is simply absent.
@@ -98,6 +107,15 @@ impl<K: Clone + Eq + Hash> Equations<K> {
             residuals.iter_mut().zip(solver.design().times(&step)).for_each(|(residual, change)| *residual += change);
             values.iter_mut().zip(step).for_each(|(value, step)| *value += step);
         }
+        // Rows that were left out with their unknown show how far they disagree among themselves.
+        for &column in &datum.pins {
+            let holders: Vec<(usize, f64)> = (0..rows.len())
+                .filter_map(|row| Some((row, rows[row].terms.iter().find(|term| term.0 as usize == column)?.1)))
+                .collect();
+            let shift = holders.iter().map(|&(row, slope)| slope * residuals[row]).sum::<f64>()
+                / holders.iter().map(|(_, slope)| slope * slope).sum::<f64>();
+            holders.into_iter().for_each(|(row, slope)| residuals[row] -= slope * shift);
+        }
         let covariance = Covariance::new(&solver, &Progress::default()).ok()?;
         Some(Fitted {
             unknowns: self
@@ -116,29 +134,53 @@ impl<K: Clone + Eq + Hash> Equations<K> {
         })
     }
 
-    /// Leaves gross outliers out, one at a time. Two rows that only check each other go together.
+    /// Leaves gross outliers out, a row or a group at a time. Those that only check each other go together.
     pub fn solve_without_blunders(&mut self, significance: f64) -> Option<Fitted<K>> {
         let mut fitted = self.solve()?;
         for _ in 0..MOST_ROUNDS {
-            let mut snooper = Snooper::new(&fitted.solver, &fitted.residuals, &fitted.reliability);
-            let Some((row, w)) = snooper.worst() else { break };
-            let of_the_others =
-                ((fitted.sum_of_squares - w * w) / (fitted.degrees_of_freedom as f64 - 1.0)).max(0.0).sqrt();
-            if w <= fitted.limit(significance) || w <= GROSS * of_the_others {
+            let suspects = fitted.gross_row(significance).or_else(|| self.gross_group(&fitted, significance));
+            let Some((suspects, better)) = suspects.and_then(|rows| Some((rows.clone(), self.solve_without(&rows)?)))
+            else {
                 break;
-            }
-            let suspects: Vec<(usize, f64)> =
-                snooper.remove(row).into_iter().chain([row]).map(|row| (row, self.rows[row].sigma)).collect();
-            suspects.iter().for_each(|&(row, _)| self.rows[row].sigma = f64::INFINITY);
-            match self.solve() {
-                Some(better) => fitted = better,
-                None => {
-                    suspects.into_iter().for_each(|(row, sigma)| self.rows[row].sigma = sigma);
-                    break;
-                }
-            }
+            };
+            suspects.into_iter().for_each(|row| self.rows[row].sigma = f64::INFINITY);
+            fitted = better;
         }
         Some(fitted)
+    }
+
+    fn solve_without(&mut self, rows: &[usize]) -> Option<Fitted<K>> {
+        let sigmas: Vec<f64> =
+            rows.iter().map(|&row| std::mem::replace(&mut self.rows[row].sigma, f64::INFINITY)).collect();
+        let fitted = self.solve();
+        rows.iter().zip(sigmas).for_each(|(&row, sigma)| self.rows[row].sigma = sigma);
+        fitted
+    }
+
+    /// Two rows that are wrong alike hide each other from the test of single rows. Tries the groups of the worst rows.
+    fn gross_group(&mut self, fitted: &Fitted<K>, significance: f64) -> Option<Vec<usize>> {
+        let size = |row: usize| fitted.w(row, self.rows[row].sigma).map_or(0.0, f64::abs);
+        let mut worst: Vec<usize> =
+            (0..self.rows.len()).filter(|&row| self.rows[row].group.is_some() && size(row) > GROSS / 2.0).collect();
+        worst.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
+        let members = |row: usize| {
+            (0..self.rows.len())
+                .filter(|&other| self.rows[other].group == self.rows[row].group && self.rows[other].sigma.is_finite())
+                .collect()
+        };
+        let groups = std::collections::BTreeSet::<Vec<usize>>::from_iter(worst.into_iter().take(8).map(members));
+        let gain = |rows: Vec<usize>| {
+            self.solve_without(&rows)
+                .map(|without| (fitted.sum_of_squares - without.sum_of_squares, without.degrees_of_freedom, rows))
+        };
+        let gains: Vec<(f64, usize, Vec<usize>)> = groups.into_iter().filter_map(gain).collect();
+        let &(best, freedom, _) = gains.iter().max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.1 > 1)?;
+        let variance = ((fitted.sum_of_squares - best) / freedom as f64).max(1.0);
+        // The F distribution with two degrees of freedom above has this closed form.
+        let chance = (1.0 + best / variance / freedom as f64).powf(-(freedom as f64) / 2.0);
+        let is_gross = best > GROSS * GROSS * variance && chance < level_of_each(significance, self.rows.len());
+        is_gross
+            .then(|| gains.into_iter().filter(|gain| gain.0 > best - 4.0 * variance).flat_map(|gain| gain.2).collect())
     }
 
     /// Adds the residuals of a fit to the report.
@@ -146,9 +188,7 @@ impl<K: Clone + Eq + Hash> Equations<K> {
         let limit = fitted.limit(significance);
         for (index, row) in self.rows.iter().enumerate() {
             let Some((record, label)) = row.source.clone() else { continue };
-            let (value, weight) = (fitted.residuals[index], fitted.reliability[index].blunder_weight);
-            let (is_used, w) =
-                (row.sigma.is_finite(), (weight > 0.0).then(|| value / row.sigma.powi(2) / weight.sqrt()));
+            let (value, is_used, w) = (fitted.residuals[index], row.sigma.is_finite(), fitted.w(index, row.sigma));
             let tau = w.map(|w| w / fitted.sigma_zero().max(LEAST_SIGMA));
             report.residuals.push(Residual {
                 record,
@@ -170,11 +210,25 @@ impl<K: Eq + Hash> Fitted<K> {
         if self.degrees_of_freedom == 0 { 1.0 } else { (self.sum_of_squares / self.degrees_of_freedom as f64).sqrt() }
     }
 
+    fn w(&self, row: usize, sigma: f64) -> Option<f64> {
+        let weight = self.reliability[row].blunder_weight;
+        (weight > 0.0).then(|| self.residuals[row] / sigma.powi(2) / weight.sqrt())
+    }
+
+    /// The worst row if it is a gross outlier, with those that only it checks.
+    fn gross_row(&self, significance: f64) -> Option<Vec<usize>> {
+        let mut snooper = Snooper::new(&self.solver, &self.residuals, &self.reliability);
+        let (row, w) = snooper.worst()?;
+        let of_the_others = ((self.sum_of_squares - w * w) / (self.degrees_of_freedom as f64 - 1.0)).max(1.0).sqrt();
+        (w > self.limit(significance) && w > GROSS * of_the_others)
+            .then(|| snooper.remove(row).into_iter().chain([row]).collect())
+    }
+
     /// Pope's test, as the size of w that fails it.
     fn limit(&self, significance: f64) -> f64 {
         let tests = self.reliability.iter().filter(|row| row.blunder_weight > 0.0).count();
         critical_tau(level_of_each(significance, tests), self.degrees_of_freedom)
-            .map_or(f64::INFINITY, |tau| tau * self.sigma_zero().max(LEAST_SIGMA))
+            .map_or(f64::INFINITY, |tau| (tau * self.sigma_zero()).max(LEAST_LIMIT))
     }
 
     pub fn value(&self, unknown: &K) -> Option<f64> {

@@ -45,12 +45,25 @@ fn reports(project: &Project) -> impl Iterator<Item = super::Report> {
     project.campaigns().into_iter().filter(|campaign| campaign.feeds_network()).map(|campaign| run(project, campaign))
 }
 
-/// What a user of the network should know about the campaigns behind it.
+/// What a user of the network should know about the campaigns behind it. After an error their observations are unfit.
 pub fn network_notes(project: &Project) -> Vec<Diagnostic> {
-    let diagnostics =
-        reports(project).flat_map(|report| report.diagnostics.into_iter().map(move |found| (report.campaign, found)));
-    let serious = diagnostics.filter(|(_, found)| found.severity() != Severity::Note);
-    serious.map(|(campaign, found)| Diagnostic::warning(format!("{}: {found}", campaign.title()))).collect()
+    let mut notes = Vec::new();
+    for report in
+        reports(project).filter(|report| report.campaign.tables().any(|table| !super::rows(project, table).is_empty()))
+    {
+        let title = report.campaign.title();
+        let serious = report.diagnostics.iter().filter(|found| found.severity() != Severity::Note);
+        notes.extend(
+            serious.map(|found| Diagnostic { message: format!("{title}: {}", found.message), ..found.clone() }),
+        );
+        if report.campaign == Campaign::Rounds
+            && report.parameters.is_empty()
+            && !project.instruments().rows().any(|one| one.unknowns.has_axis_errors())
+        {
+            notes.push(Diagnostic::note("No target is observed in both faces, so the instrument's errors stay in the angles. With enough redundancy, --instrument-errors finds them."));
+        }
+    }
+    notes
 }
 
 /// The project with its reduced observations made anew. Each stays switched off or held if it was.

@@ -28,7 +28,7 @@ pub fn solve(project: &Project, campaign: Campaign) -> Report {
     if campaign == Campaign::Rounds && report.is_solved() && report.parameters.is_empty() {
         report.fail(
             "No target is observed in both faces within a set, so the instrument's errors cannot be told from the \
-             angles. Observe some targets in face II as well.",
+             angles. Observe some targets in face II as well, with the same set and heights.",
         );
     }
     report.diagnostics.sort_by_key(Diagnostic::severity);

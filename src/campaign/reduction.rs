@@ -42,21 +42,24 @@ pub fn reduce(
         let set = solved.circles.sets.get(&one.set).map(|&(_, leader)| if is_raw { one.set } else { leader });
         set.map(|set| format!("rounds {}.{}", instrument.name, set + 1).replace(" .", " "))
     };
-    // The network tells a direction's face by the zenith angle beside it, so a pointing's rows stay together.
-    for (_, members) in grouped(pointings, |one| (one.line, is_raw.then_some(one.row.0))) {
+    let is_left_out = |one: &Pointing, column| left_out.contains(&(one.row.0, column));
+    let has_zenith = |one: &Pointing| one.number("zenith").is_some() && !is_left_out(one, "zenith");
+    let errors = [Unknown::Collimation(None), Unknown::Tilt]
+        .map(|error| solved.horizontal.as_ref().and_then(|fit| fit.value(&error)).unwrap_or(0.0));
+    // The network tells a direction's face by the zenith angle in the next row. One that has none is corrected here,
+    // and kept away from the others.
+    let mut groups = grouped(pointings, |one| (one.line, is_raw.then_some(one.row.0)));
+    groups.sort_by_key(|(_, members)| is_raw && !has_zenith(members[0]));
+    for (_, members) in groups {
         let sight = sight(&members);
         for ((kind, column), fit) in COLUMNS.into_iter().zip(fits) {
-            // A raw direction is of no use without the zenith angle that tells its face.
-            let is_left_out = |one: &Pointing| {
-                left_out.contains(&(one.row.0, column))
-                    || (is_raw && kind == Kind::Direction && left_out.contains(&(one.row.0, "zenith")))
-            };
-            let kept = members.iter().filter(|one| one.number(column).is_some() && !is_left_out(one));
+            let kept = members.iter().filter(|one| one.number(column).is_some() && !is_left_out(one, column));
             for (unknown, same) in grouped(kept, |one| unknown(kind, one)) {
                 let one = same[0];
                 let rough = if kind == Kind::Direction { solved.circles.lines[&one.line] } else { 0.0 };
-                let as_read = if kind == Kind::Direction && one.number("zenith").is_none() {
+                let as_read = if kind == Kind::Direction && !has_zenith(one) {
                     one.direction()
+                        .map(|reading| reading - errors[0] * one.coefficients()[0] - errors[1] * one.coefficients()[1])
                 } else {
                     one.number(column)
                 };
@@ -121,6 +124,7 @@ fn lengths(
             instrument.distance + instrument.distance_ppm * 1e-6 * length,
             one.source(),
         );
+        equations.group_last([one.set, one.line]);
     }
     let typical = mean(equations.rows.iter().map(|row| row.sigma))?;
     let fitted = equations.solve_without_blunders(significance)?;

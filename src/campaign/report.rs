@@ -40,12 +40,7 @@ impl Unit {
     pub fn show_small(self, value: f64, display: &Display, extra_decimals: usize) -> String {
         match self {
             Self::ArcSeconds | Self::Angle => {
-                let (symbol, seconds) = display.angles.small_unit();
-                format!(
-                    "{}{}{symbol}",
-                    fixed(value / seconds, 2 + extra_decimals),
-                    if symbol == "″" { "" } else { " " }
-                )
+                display.fine_error(Quantity::Angle, Angle::from_arc_seconds(value).radians(), extra_decimals)
             }
             Self::Metres => display.error(Quantity::Length, value),
             Self::Seconds | Self::SecondsPerHour => format!("{} {}", fixed(value, 3), self.exported().0),

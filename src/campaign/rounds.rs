@@ -12,6 +12,10 @@ const WEAKEST_TILT: f64 = 5.0;
 /// A sight steeper than this, in the sine of its zenith angle, has no usable direction.
 const STEEPEST: f64 = 1e-3;
 
+/// In sigmas of the instrument, and in arc seconds.
+const WIDEST_SCATTER: f64 = 20.0;
+const HOPELESS_SCATTER: f64 = 300.0;
+
 pub struct Pointing<'a> {
     pub row: Row<'a>,
     pub setup: usize,
@@ -19,6 +23,8 @@ pub struct Pointing<'a> {
     pub set: usize,
     pub line: usize,
     pub is_face_two: bool,
+    /// In face I: its own, or else that of another pointing along its line.
+    zenith: Option<f64>,
 }
 
 impl Pointing<'_> {
@@ -54,9 +60,9 @@ impl Pointing<'_> {
     }
 
     /// What c and t are multiplied by.
-    fn coefficients(&self) -> [f64; 2] {
-        let level = if self.is_face_two { 1.5 * HALF_TURN } else { 0.5 * HALF_TURN };
-        let (sin, cos) = radians(self.number("zenith").unwrap_or(level)).sin_cos();
+    pub fn coefficients(&self) -> [f64; 2] {
+        let (sin, cos) =
+            radians(self.zenith.unwrap_or(HALF_TURN / 2.0) * if self.is_face_two { -1.0 } else { 1.0 }).sin_cos();
         if sin.abs() < STEEPEST { [0.0; 2] } else { [1.0 / sin, cos / sin] }
     }
 }
@@ -97,8 +103,29 @@ impl Circles {
                     .for_each(|one| _ = circles.lines.entry(one.line).or_insert(one.direction().unwrap_or(0.0) - zero));
             }
         }
+        // The first reading may be the wrong one, so the lines and the sets follow their majorities.
+        let read = || pointings.iter().filter_map(|one| Some((one, one.direction()?)));
+        for _ in 0..2 {
+            for (line, members) in grouped(read(), |(one, _)| one.line) {
+                circles.lines.insert(
+                    line,
+                    most_central(members.iter().map(|(one, reading)| reading - circles.sets[&one.set].0)),
+                );
+            }
+            for (set, members) in grouped(read(), |(one, _)| one.set) {
+                let zero = most_central(members.iter().map(|(one, reading)| reading - circles.lines[&one.line]));
+                circles.sets.entry(set).and_modify(|(old, _)| *old = zero);
+            }
+        }
         circles
     }
+}
+
+/// Of the first few angles, the one nearest to the others.
+fn most_central(angles: impl Iterator<Item = f64>) -> f64 {
+    let angles: Vec<f64> = angles.take(15).collect();
+    let distance = |angle: &&f64| angles.iter().map(|other| wrapped(*angle - other).abs()).sum::<f64>();
+    angles.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).copied().unwrap_or(0.0)
 }
 
 /// The fits of one instrument's circles.
@@ -160,9 +187,31 @@ fn pointings<'a>(rows: Vec<Row<'a>>, report: &mut Report) -> Vec<Pointing<'a>> {
             }
             (None, face, _) => face == "II",
         };
-        Pointing { row, setup, set, line, is_face_two }
+        Pointing {
+            row,
+            setup,
+            set,
+            line,
+            is_face_two,
+            zenith: record.number("zenith").map(|zenith| wrapped(zenith).abs()),
+        }
     };
-    let pointings = rows.into_iter().map(pointing).collect();
+    let mut pointings: Vec<Pointing> = rows.into_iter().map(pointing).collect();
+    let zeniths: HashMap<usize, f64> = pointings.iter().filter_map(|one| Some((one.line, one.zenith?))).collect();
+    pointings.iter_mut().for_each(|one| one.zenith = one.zenith.or(zeniths.get(&one.line).copied()));
+    for column in ["instrument_height", "target_height"] {
+        let key = |one: &Pointing<'a>| {
+            (one.row.1.text("station"), if column == "target_height" { one.row.1.text("target") } else { "" })
+        };
+        let given: HashSet<_> = pointings.iter().filter(|one| one.number(column).is_some()).map(key).collect();
+        if let Some((_, label)) = pointings
+            .iter()
+            .find(|one| one.number(column).is_none() && given.contains(&key(one)))
+            .and_then(Pointing::source)
+        {
+            report.warn(format!("The {} is empty in some rows, such as {label}. That counts as 0, and keeps them apart from the others. Fill it in.", column.replace('_', " ")));
+        }
+    }
     if has_guessed {
         report.warn("Some pointings have no zenith angle and no face, so each target's first reading in a set is taken as face I. Add a column \"face\".");
     }
@@ -189,6 +238,22 @@ impl Rounds<'_> {
         if self.instrument.name.is_empty() { what.into() } else { format!("{what}, {}", self.instrument.name) }
     }
 
+    /// A scatter far beyond any instrument's must not pass as a sigma.
+    fn check_scatter(&self, fitted: &Fitted<Unknown>, column: &str, sigma: f64, report: &mut Report) {
+        let read = self.pointings.iter().filter(|one| one.number(column).is_some()).zip(&fitted.residuals);
+        let Some((worst, _)) =
+            read.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).filter(|_| fitted.sigma_zero() > WIDEST_SCATTER)
+        else {
+            return;
+        };
+        let scatter = fitted.sigma_zero() * sigma;
+        let message = format!(
+            "The {column} readings scatter by {scatter:.0}″, most at {}. If the circle was turned or the instrument set up again, give those rows another set or setup; else check the readings and the instrument's sigma.",
+            worst.text("station")
+        );
+        if scatter > HOPELESS_SCATTER { report.fail(message) } else { report.warn(message) }
+    }
+
     /// `errors` gives a pointing's terms for c and t, and a known correction.
     fn directions(&self, errors: impl Fn(&Pointing) -> (Vec<(Unknown, f64)>, f64)) -> Equations<Unknown> {
         let mut equations = Equations::default();
@@ -202,6 +267,7 @@ impl Rounds<'_> {
                 self.instrument.direction,
                 one.source(),
             );
+            equations.group_last([one.set, one.line]);
         }
         equations
     }
@@ -236,14 +302,20 @@ impl Rounds<'_> {
             Unit::ArcSeconds,
             true,
         ));
-        let Some(collimation) = fitted.estimate(&Unknown::Collimation(None)) else { return Some(fitted) };
+        self.check_scatter(&fitted, "direction", self.instrument.direction, report);
+        let Some(collimation) = fitted.estimate(&Unknown::Collimation(None)) else {
+            report.note("No direction has both faces within one set, so there is no collimation or tilt.");
+            return Some(fitted);
+        };
         report.add("collimation", &self.instrument.name, collimation, Unit::ArcSeconds, true);
         match fitted.estimate(&Unknown::Tilt) {
             Some(tilt) => report.add("tilt", &self.instrument.name, tilt, Unit::ArcSeconds, true),
-            None => report.note(
-                "The sights are too level, or too alike in slope, to tell the tilting-axis error from the collimation, so \
-                 the tilt is left out. To find it, observe a steep target in both faces.",
-            ),
+            None => {
+                let share =
+                    super::mean(self.pointings.iter().filter_map(|one| one.zenith).map(|zenith| radians(zenith).cos()))
+                        .unwrap_or(0.0);
+                report.note(format!("The sights are too level, or too alike in slope, to tell the tilting-axis error from the collimation. The tilt is left out, and {} of it stays in the collimation. Observe level and steep targets in both faces.", crate::units::fixed(share, 2)));
+            }
         }
         let tilt = fitted.value(&Unknown::Tilt).unwrap_or(0.0);
         let by_setup = self.directions(|one| match (one.coefficients(), paired.contains(&one.setup)) {
@@ -260,6 +332,7 @@ impl Rounds<'_> {
             let (sign, observed) = if one.is_face_two { (-1.0, reading - 2.0 * HALF_TURN) } else { (1.0, reading) };
             let terms = index(one).map(|unknown| (unknown, 1.0)).into_iter().chain([(one.aim(), sign)]);
             equations.push(terms, observed - index(one).err().unwrap_or(0.0), self.instrument.zenith, one.source());
+            equations.group_last([one.set, one.line]);
         }
         equations
     }
@@ -276,9 +349,14 @@ impl Rounds<'_> {
             Unit::ArcSeconds,
             true,
         ));
-        let Some(index) = fitted.estimate(&Unknown::Index(None)) else { return Some(fitted) };
+        let Some(index) = fitted.estimate(&Unknown::Index(None)) else {
+            report.note("No zenith angle has both faces within one setup, so there is no index error.");
+            return Some(fitted);
+        };
         if index[0].abs() > 3600.0 {
             report.fail("The two faces of the zenith angles are degrees from making a full circle. If gon were read as degrees, use --angle-unit gon.");
+        } else {
+            self.check_scatter(&fitted, "zenith", self.instrument.zenith, report);
         }
         report.add("index", &self.instrument.name, index, Unit::ArcSeconds, true);
         let by_setup =

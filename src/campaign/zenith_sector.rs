@@ -28,26 +28,18 @@ pub fn solve(project: &Project, report: &mut Report) {
     if !report.is_solved() {
         return;
     }
-    let mut equations = Equations::default();
-    for row in &rows {
-        let [star, site, face] = place(row);
-        let mut terms =
-            vec![(Unknown::Star(star), 1.0), (Unknown::Collimation(site), if face == "W" { 1.0 } else { -1.0 })];
-        terms.extend((site != sites[0].0).then_some((Unknown::Latitude(site), -1.0)));
-        terms.extend(settings.variance_components.then_some((Unknown::Division(place(row)), 1.0)));
-        let sigma = row.1.number("count").unwrap_or(1.0).sqrt().recip();
-        equations.push(
-            terms,
-            row.1.number("zenith").unwrap_or(0.0),
-            sigma,
-            Some((row.0, format!("star {star} at {site}, {face}"))),
-        );
+    let mut equations = self::equations(&rows, sites[0].0, false);
+    let mut solved = equations.solve().map(|fitted| (fitted, 1.0));
+    match solved.as_ref().filter(|_| settings.variance_components) {
+        Some((plain, _)) if plain.degrees_of_freedom < 3 || plain.sum_of_squares < 1e-12 => {
+            report.note("There is too little redundancy to estimate the division error.")
+        }
+        Some(_) => {
+            equations = self::equations(&rows, sites[0].0, true);
+            solved = with_division_error(&mut equations, &rows, report);
+        }
+        None => {}
     }
-    let solved = if settings.variance_components {
-        with_division_error(&mut equations, &rows, report)
-    } else {
-        equations.solve().map(|fitted| (fitted, 1.0))
-    };
     let Some((fitted, unit_sigma)) = solved else {
         return report.fail(
             "The collimations cannot be told from the stars' places. Observe the same star in both faces at each site.",
@@ -65,6 +57,25 @@ pub fn solve(project: &Project, report: &mut Report) {
     for (name, group, unknown, unit, is_main) in latitudes.chain(collimations).chain(stars) {
         fitted.estimate(&unknown).into_iter().for_each(|estimate| report.add(name, group, estimate, unit, is_main));
     }
+}
+
+fn equations<'a>(rows: &[Row<'a>], first_site: &str, with_division: bool) -> Equations<Unknown<'a>> {
+    let mut equations = Equations::default();
+    for row in rows {
+        let [star, site, face] = place(row);
+        let mut terms =
+            vec![(Unknown::Star(star), 1.0), (Unknown::Collimation(site), if face == "W" { 1.0 } else { -1.0 })];
+        terms.extend((site != first_site).then_some((Unknown::Latitude(site), -1.0)));
+        terms.extend(with_division.then_some((Unknown::Division(place(row)), 1.0)));
+        let sigma = row.1.number("count").unwrap_or(1.0).sqrt().recip();
+        equations.push(
+            terms,
+            row.1.number("zenith").unwrap_or(0.0),
+            sigma,
+            Some((row.0, format!("star {star} at {site}, {face}"))),
+        );
+    }
+    equations
 }
 
 fn say_what_is_missing(sites: &[(&str, Vec<&Row>)], report: &mut Report) {
@@ -90,8 +101,8 @@ fn say_what_is_missing(sites: &[(&str, Vec<&Row>)], report: &mut Report) {
     }
 }
 
-/// Gives each place on the limb an error of its own, observed as zero, and estimates the variance of those errors and
-/// of the observations by Förstner's iteration, which converges to the restricted maximum likelihood.
+/// Gives each place on the limb an error of its own, observed as zero. At the restricted maximum likelihood, those rows
+/// and the observations have one variance factor; the ratio of their sigmas is found by bisection.
 /// Returns the fit and the sigma of one observation.
 fn with_division_error<'a>(
     equations: &mut Equations<Unknown<'a>>,
@@ -102,24 +113,25 @@ fn with_division_error<'a>(
         .into_iter()
         .for_each(|(place, _)| equations.push([(Unknown::Division(place), 1.0)], 0.0, 1.0, None));
     let components = [0..rows.len(), rows.len()..equations.rows.len()];
-    let (mut sigmas, mut redundancies) = ([1.0; 2], [0.0; 2]);
-    for _ in 0..3000 {
+    let (mut low, mut high, mut ratio, mut redundancy) = (1e-3, 1e2, 1.0, 0.0);
+    for _ in 0..26 {
+        ratio = f64::sqrt(low * high);
+        equations.rows[rows.len()..].iter_mut().for_each(|row| row.sigma = ratio);
         let fitted = equations.solve()?;
-        let mut largest_change: f64 = 0.0;
-        for (index, range) in components.iter().enumerate() {
-            let squares: f64 =
-                range.clone().map(|row| (fitted.residuals[row] / equations.rows[row].sigma).powi(2)).sum();
-            redundancies[index] = range.clone().map(|row| fitted.reliability[row].redundancy).sum();
-            // Neither may vanish beside the other, or the equations would be singular.
-            let new = (sigmas[index] * (squares / redundancies[index]).sqrt()).max(1e-3 * sigmas[1 - index]).max(1e-6);
-            equations.rows[range.clone()].iter_mut().for_each(|row| row.sigma *= new / sigmas[index]);
-            largest_change = largest_change.max((new - sigmas[index]).abs() / sigmas[0]);
-            sigmas[index] = new;
-        }
-        if largest_change < 1e-7 {
-            break;
-        }
+        let [of_readings, of_division] = components.clone().map(|range| {
+            redundancy = range.clone().map(|row| fitted.reliability[row].redundancy).sum();
+            range.map(|row| (fitted.residuals[row] / equations.rows[row].sigma).powi(2)).sum::<f64>() / redundancy
+        });
+        (low, high) = if of_division > of_readings { (ratio, high) } else { (low, ratio) };
     }
-    report.add("division_error", "", [sigmas[1], sigmas[1] / (2.0 * redundancies[1]).sqrt()], Unit::ArcSeconds, true);
-    Some((equations.solve()?, sigmas[0]))
+    let sigma = equations.solve()?.sigma_zero();
+    equations.rows.iter_mut().for_each(|row| row.sigma *= sigma);
+    report.add(
+        "division_error",
+        "",
+        [ratio * sigma, ratio * sigma / (2.0 * redundancy).sqrt()],
+        Unit::ArcSeconds,
+        true,
+    );
+    Some((equations.solve()?, sigma))
 }

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use super::calculators::ToolCall;
 use crate::export::Format;
-use crate::geodesy::Crs;
+use crate::geodesy::{Crs, Helmert};
 use crate::project::{Edit, Estimator, Invalid, OutlierTest, Project, Scaling, Settings};
 use crate::units::AngleUnit;
 use crate::{campaign, import};
@@ -31,8 +32,21 @@ pub struct Arguments {
 pub enum Command {
     /// Adjust the network
     Adjust(Solve),
+    /// Misclosures of triangles, traverses and levelling loops, before any adjustment
+    Closures(Solve),
     /// Solve for instrument errors, or whichever campaigns the files hold
     Collimate(Solve),
+    /// Take stations, or a project, to another coordinate system
+    Transform(Transform),
+    /// Put stations on known coordinates by a similarity transformation
+    Fit(Fit),
+    /// Find coordinate systems by code or name; with no word, list the built-in ones
+    Crs { words: Vec<String> },
+    /// A calculator
+    Tool {
+        #[command(subcommand)]
+        call: ToolCall,
+    },
     /// Import files, and write them as a project or another format
     Convert {
         /// A project, CSV tables or Gama XML, in any order
@@ -46,6 +60,19 @@ pub enum Command {
     },
 }
 
+impl Command {
+    pub fn wants_json(&self) -> bool {
+        match self {
+            Self::Adjust(solve) | Self::Closures(solve) | Self::Collimate(solve) | Self::Fit(Fit { solve, .. }) => {
+                solve.json
+            }
+            Self::Transform(transform) => transform.json,
+            Self::Tool { call } => call.options.json,
+            Self::Crs { .. } | Self::Convert { .. } => false,
+        }
+    }
+}
+
 #[derive(Debug, Args)]
 pub struct Solve {
     /// A project, CSV tables or Gama XML, in any order
@@ -54,14 +81,53 @@ pub struct Solve {
     /// Print the result as JSON, in place of the summary
     #[arg(long)]
     pub json: bool,
-    /// Also write this file: .csv (the adjusted stations, or a campaign's parameters), .json, .txt or .helio. Repeatable
+    /// Also write this file: .csv (the stations, misclosures or parameters), .json, .txt or .helio. Repeatable
     #[arg(short, long, value_name = "FILE", value_parser = output)]
     pub output: Vec<PathBuf>,
     #[command(flatten)]
     pub choices: Choices,
 }
 
-fn output(text: &str) -> Result<PathBuf, String> {
+#[derive(Debug, Args)]
+pub struct Transform {
+    /// A stations table or a project; standard input if there is none. A network is adjusted first
+    pub files: Vec<PathBuf>,
+    /// EPSG:code, a PROJ string, a built-in name, or "geographic" on the other's datum [default: the project's]
+    #[arg(long, value_name = "CRS")]
+    pub from: Option<String>,
+    /// Likewise
+    #[arg(long, value_name = "CRS")]
+    pub to: String,
+    /// From the first datum to the second: metres, arc seconds (position vector) and ppm
+    #[arg(long, value_name = "DX,DY,DZ[,RX,RY,RZ,S]", allow_hyphen_values = true)]
+    pub shift: Option<Helmert>,
+    /// What a bare number means as an observed angle
+    #[arg(long, value_name = "UNIT")]
+    pub angle_unit: Option<BareAngle>,
+    /// Print JSON in place of CSV
+    #[arg(long)]
+    pub json: bool,
+    /// Also write this file: .csv, .json, .txt, or .helio (the project in the other system). Repeatable
+    #[arg(short, long, value_name = "FILE", value_parser = output)]
+    pub output: Vec<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub struct Fit {
+    /// The table of known coordinates [default: the fixed stations, with the network adjusted as a free one]
+    #[arg(long, value_name = "FILE")]
+    pub onto: Option<PathBuf>,
+    /// Fit in space. Otherwise heights are only shifted
+    #[arg(long = "3d")]
+    pub in_space: bool,
+    /// Only shift and turn
+    #[arg(long)]
+    pub keep_scale: bool,
+    #[command(flatten)]
+    pub solve: Solve,
+}
+
+pub fn output(text: &str) -> Result<PathBuf, String> {
     Format::of(text.as_ref()).map(|_| text.into())
 }
 
@@ -73,17 +139,27 @@ fn output_without_result(text: &str) -> Result<PathBuf, String> {
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
-enum BareAngle {
+pub enum BareAngle {
     Deg,
     Gon,
     /// DDD.MMSS
     Packed,
 }
 
+impl From<BareAngle> for AngleUnit {
+    fn from(unit: BareAngle) -> Self {
+        match unit {
+            BareAngle::Deg => Self::Degrees,
+            BareAngle::Gon => Self::Gon,
+            BareAngle::Packed => Self::Packed,
+        }
+    }
+}
+
 /// Each overrides the project's own setting.
 #[derive(Debug, Clone, Args)]
 pub struct Choices {
-    /// EPSG:code, a PROJ string or "hanover". Adjust on its ellipsoid; without one, in a local plane
+    /// EPSG:code, a PROJ string or a built-in name. Adjust on its ellipsoid; without one, in a local plane
     #[arg(long, value_parser = Crs::new)]
     crs: Option<Crs>,
     /// What a bare number means as an angle. D-M-S text never needs it
@@ -129,12 +205,11 @@ pub struct Choices {
 
 impl Choices {
     pub fn import_options(&self) -> import::Options {
-        let angle_unit = self.angle_unit.map(|unit| match unit {
-            BareAngle::Deg => AngleUnit::Degrees,
-            BareAngle::Gon => AngleUnit::Gon,
-            BareAngle::Packed => AngleUnit::Packed,
-        });
-        import::Options { crs: self.crs.clone(), angle_unit, is_design: self.design }
+        import::Options {
+            crs: self.crs.clone(),
+            angle_unit: self.angle_unit.map(AngleUnit::from),
+            is_design: self.design,
+        }
     }
 
     pub fn applied_to(&self, project: &Project) -> Result<Project, Invalid> {

@@ -1,6 +1,8 @@
 //! The command line.
 
 mod arguments;
+mod calculators;
+mod coordinates;
 
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
@@ -10,7 +12,7 @@ use clap::Parser;
 
 use crate::export::{json, summary};
 use crate::feedback::{Diagnostic, Progress};
-use crate::import::Imported;
+use crate::import::{Imported, Refused};
 use crate::job::Launch;
 use crate::project::Project;
 use crate::{campaign, export, job, network};
@@ -34,13 +36,16 @@ impl From<Diagnostic> for Failure {
     }
 }
 
+impl From<Refused> for Failure {
+    fn from(refused: Refused) -> Self {
+        Self(Status::File, refused.errors)
+    }
+}
+
 /// `open_window` returns when the window has closed, or with the reason why none can be opened.
 pub fn run(open_window: impl FnOnce(Launch) -> Result<(), String>) -> ExitCode {
     let Arguments { command, files, choices } = Arguments::parse();
-    let wants_json = matches!(
-        command,
-        Some(Command::Adjust(Solve { json: true, .. }) | Command::Collimate(Solve { json: true, .. }))
-    );
+    let wants_json = command.as_ref().is_some_and(Command::wants_json);
     let done = || match command {
         Some(Command::Adjust(Solve { files, json, output, choices })) => {
             adjust(load(&files, &choices, &output)?, &output, json)
@@ -48,6 +53,13 @@ pub fn run(open_window: impl FnOnce(Launch) -> Result<(), String>) -> ExitCode {
         Some(Command::Collimate(Solve { files, json, output, choices })) => {
             collimate(load(&files, &choices, &output)?, &output, json)
         }
+        Some(Command::Closures(Solve { files, json, output, choices })) => {
+            closures(load(&files, &choices, &output)?, &output, json)
+        }
+        Some(Command::Transform(arguments)) => coordinates::transform(arguments),
+        Some(Command::Fit(arguments)) => coordinates::fit(arguments),
+        Some(Command::Crs { words }) => coordinates::list_systems(&words),
+        Some(Command::Tool { call }) => calculators::run(call),
         Some(Command::Convert { files, output, choices }) => convert(&files, &choices, &output),
         None => workbench(files, &choices, open_window),
     };
@@ -111,11 +123,10 @@ fn collimate(
 }
 
 fn adjust(
-    Imported { project, diagnostics: mut notes }: Imported,
+    Imported { project, diagnostics: notes }: Imported,
     outputs: &[PathBuf],
     as_json: bool,
 ) -> Result<(), Failure> {
-    notes.extend(campaign::network_notes(&project));
     let outcome = network::adjust(&project, &Progress::default()).map_err(Diagnostic::error)?;
     let solution =
         outcome.map_err(|unsolved| Failure(Status::Unsolved, [unsolved.diagnostics, notes.clone()].concat()))?;
@@ -131,6 +142,26 @@ fn adjust(
     report(&solution.diagnostics);
     // The process ends here, and freeing a large network piece by piece would only delay that.
     std::mem::forget((project, solution));
+    Ok(())
+}
+
+fn closures(
+    Imported { project, diagnostics: notes }: Imported,
+    outputs: &[PathBuf],
+    as_json: bool,
+) -> Result<(), Failure> {
+    let outcome = network::closures::closures(&project, &Progress::default()).map_err(Diagnostic::error)?;
+    let found = outcome.map_err(|cause| Failure(Status::Unsolved, [vec![cause], notes.clone()].concat()))?;
+    outputs.iter().try_for_each(|path| job::export_closures(path, &project, &found, &notes))?;
+    print(|out| {
+        if as_json {
+            json::write_closures(out, &project, &found, &notes)
+        } else {
+            export::closures::write_summary(out, &project, &found, MOST_STATIONS)
+        }
+    })?;
+    report(&notes);
+    report(&found.diagnostics);
     Ok(())
 }
 
@@ -153,8 +184,7 @@ fn usage(cause: impl std::fmt::Display) -> Failure {
     Failure(Status::Usage, vec![Diagnostic::error(cause)])
 }
 
-fn load(files: &[PathBuf], choices: &Choices, outputs: &[PathBuf]) -> Result<Imported, Failure> {
-    check(choices)?;
+fn protect_inputs(files: &[PathBuf], outputs: &[PathBuf]) -> Result<(), Failure> {
     let inputs: Vec<PathBuf> = files.iter().filter_map(|file| file.canonicalize().ok()).collect();
     if let Some(output) =
         outputs.iter().find(|output| output.canonicalize().is_ok_and(|output| inputs.contains(&output)))
@@ -167,8 +197,13 @@ fn load(files: &[PathBuf], choices: &Choices, outputs: &[PathBuf]) -> Result<Imp
             twice.1.display()
         )));
     }
-    let loaded = job::load(Project::default(), files, &choices.import_options(), &Progress::default());
-    let mut imported = loaded.map_err(|refused| Failure(Status::File, refused.errors))?;
+    Ok(())
+}
+
+fn load(files: &[PathBuf], choices: &Choices, outputs: &[PathBuf]) -> Result<Imported, Failure> {
+    check(choices)?;
+    protect_inputs(files, outputs)?;
+    let mut imported = job::load(Project::default(), files, &choices.import_options(), &Progress::default())?;
     imported.project = choices.applied_to(&imported.project).map_err(usage)?;
     Ok(imported)
 }

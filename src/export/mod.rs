@@ -1,6 +1,8 @@
 //! From a project and its results to bytes. One file a format.
 
+pub mod answer;
 pub mod campaign;
+pub mod closures;
 pub mod json;
 pub mod stations_csv;
 pub mod summary;

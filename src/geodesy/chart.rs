@@ -1,12 +1,13 @@
 use nalgebra::{Matrix3, Vector2, Vector3};
 
+use super::sphere::ConformalSphere;
 use super::{Ellipsoid, Geographic};
 
 /// A conformal plane about any centre: the stereographic projection of the sphere of conformal latitudes.
 /// It has no seam at the antimeridian or a pole. Its scale is 1 at the centre and 1.0001 at 130 km.
 #[derive(Debug, Clone)]
 pub struct Chart {
-    eccentricity: f64,
+    sphere: ConformalSphere,
     diameter: f64,
     horizon: Matrix3<f64>,
 }
@@ -15,35 +16,24 @@ impl Chart {
     /// About the mean of `places`.
     pub fn around(ellipsoid: &Ellipsoid, places: impl IntoIterator<Item = Geographic>) -> Self {
         let centre = Geographic::with_normal(places.into_iter().map(Geographic::normal).sum());
-        let eccentricity = ellipsoid.eccentricity();
-        let latitude = conformal_latitude(centre.latitude, eccentricity);
+        let sphere = ConformalSphere::about_equator(ellipsoid);
         // The limit of cos φ / cos χ at a pole is approached well enough just short of it.
         let near = centre.latitude.clamp(-1.57, 1.57);
-        let radius = ellipsoid.radii(near)[0] * near.cos() / conformal_latitude(near, eccentricity).cos();
-        Self { eccentricity, diameter: 2.0 * radius, horizon: Geographic { latitude, ..centre }.horizon() }
+        let radius = ellipsoid.radii(near)[0] * near.cos()
+            / sphere.forward(Geographic { latitude: near, ..centre }).latitude.cos();
+        Self { diameter: 2.0 * radius, horizon: sphere.forward(centre).horizon(), sphere }
     }
 
     pub fn forward(&self, place: Geographic) -> Vector2<f64> {
-        let on_sphere = Geographic { latitude: conformal_latitude(place.latitude, self.eccentricity), ..place };
-        let local = self.horizon.tr_mul(&on_sphere.normal());
+        let local = self.horizon.tr_mul(&self.sphere.forward(place).normal());
         local.xy() * (self.diameter / (1.0 + local.z).max(1e-9))
     }
 
     pub fn inverse(&self, point: Vector2<f64>) -> Geographic {
         let half = point / self.diameter;
         let local = Vector3::new(2.0 * half.x, 2.0 * half.y, 1.0 - half.norm_squared());
-        let on_sphere = Geographic::with_normal(self.horizon * local);
-        let mut latitude = on_sphere.latitude;
-        for _ in 0..8 {
-            latitude += on_sphere.latitude - conformal_latitude(latitude, self.eccentricity);
-        }
-        Geographic { latitude, ..on_sphere }
+        self.sphere.inverse(Geographic::with_normal(self.horizon * local))
     }
-}
-
-fn conformal_latitude(latitude: f64, eccentricity: f64) -> f64 {
-    let sinh = (eccentricity * (eccentricity * latitude.sin()).atanh()).sinh();
-    (latitude.sin() * sinh.hypot(1.0) - sinh).atan2(latitude.cos())
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-use geographiclib_rs::{Geodesic, InverseGeodesic};
+use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 use nalgebra::{Matrix3, Vector3};
 
 /// Geodetic latitude, and longitude east of Greenwich, in radians.
@@ -65,6 +65,28 @@ impl Ellipsoid {
             major,
             eccentricity_squared: flattening * (2.0 - flattening),
         }
+    }
+
+    pub fn major(&self) -> f64 {
+        self.major
+    }
+
+    /// Whether both axes agree to a millimetre.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let minor = |of: &Self| of.major * (1.0 - of.eccentricity_squared).sqrt();
+        (self.major - other.major).abs() < 1e-3 && (minor(self) - minor(other)).abs() < 1e-3
+    }
+
+    /// The end of a geodesic, and its azimuth there, still forward.
+    pub fn direct(&self, from: Geographic, azimuth: f64, length: f64) -> (Geographic, f64) {
+        let (latitude, longitude, azimuth): (f64, f64, f64) =
+            self.geodesic.direct(from.latitude.to_degrees(), from.longitude.to_degrees(), azimuth.to_degrees(), length);
+        (Geographic { latitude: latitude.to_radians(), longitude: longitude.to_radians() }, azimuth.to_radians())
+    }
+
+    /// Along the meridian from the equator; negative in the south.
+    pub fn meridian_distance(&self, latitude: f64) -> f64 {
+        self.line(Geographic::default(), Geographic { latitude, longitude: 0.0 }).length.copysign(latitude)
     }
 
     pub fn eccentricity(&self) -> f64 {

@@ -82,7 +82,10 @@ const STATIONS: Names = &[
     (Column::SigmaNorth, "sigmanorth"),
     (Column::SigmaHeight, "sigmaheight"),
     (Column::UnnamedAxis, "x y"),
-    (Column::Result, "adjusted ellipsemajor ellipseminor ellipseazimuth"),
+    (
+        Column::Result,
+        "adjusted ellipsemajor ellipseminor ellipseazimuth convergence scale residualeast residualnorth residualheight",
+    ),
 ];
 
 const OBSERVATIONS: Names = &[
@@ -146,7 +149,7 @@ impl Units {
                 }
                 "rad" => units.arc_seconds = Some(crate::units::Angle::from_radians(1.0).arc_seconds()),
                 "dms" | "packed" | "dddmmss" | "ddmmss" => units.is_packed = true,
-                _ => return None,
+                other => units.metres = Some(crate::units::length_unit(other)?),
             }
         }
         Some(units)

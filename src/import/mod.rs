@@ -20,6 +20,7 @@ use crate::units::AngleUnit;
 use columns::TableKind;
 use sheet::Sheet;
 pub use sheet::cleaned as cleaned_cell;
+pub use text::decode;
 
 /// A file's name, for messages, and its content.
 #[derive(Debug, Clone)]

@@ -1,11 +1,13 @@
 use std::path::{Path, PathBuf};
 
 use crate::campaign::Report;
-use crate::export::{Format, campaign, json, stations_csv, summary};
+use crate::export::{Format, answer, campaign, closures, json, stations_csv, summary};
 use crate::feedback::{Diagnostic, Progress};
 use crate::import::{Imported, Options, Refused, Source, import};
 use crate::network::Solution;
-use crate::project::{Invalid, Project, write_atomically};
+use crate::network::closures::Closures;
+use crate::project::{Display, Invalid, Project, write_atomically};
+use crate::tools::Answer;
 
 pub type ChangeSettings = std::sync::Arc<dyn Fn(&Project) -> Result<Project, Invalid> + Send + Sync>;
 
@@ -70,6 +72,37 @@ pub fn export_campaigns(
             write_diagnostics(out, reports.iter().flat_map(|report| &report.diagnostics).chain(notes))
         }
     })
+}
+
+pub fn export_closures(
+    path: &Path,
+    project: &Project,
+    found: &Closures,
+    notes: &[Diagnostic],
+) -> Result<(), Diagnostic> {
+    let format = Format::of(path).map_err(Diagnostic::error)?;
+    write_atomically(path, |out| match format {
+        Format::Project => project.write(out),
+        Format::Csv => closures::write_csv(out, project, found),
+        Format::Json => json::write_closures(out, project, found, notes),
+        Format::Summary => {
+            closures::write_summary(out, project, found, usize::MAX)?;
+            write_diagnostics(out, found.diagnostics.iter().chain(notes))
+        }
+    })
+}
+
+pub fn export_answer(path: &Path, result: &Answer, display: &Display) -> Result<(), Diagnostic> {
+    match Format::of(path).map_err(Diagnostic::error)? {
+        Format::Project => Err(Diagnostic::error("This result is no project. Write it as .csv, .json or .txt.")
+            .in_file(&path.display().to_string())),
+        Format::Csv => write_atomically(path, |out| answer::write_csv(out, result, b',')),
+        Format::Json => write_atomically(path, |out| json::write_answer(out, result)),
+        Format::Summary => write_atomically(path, |out| {
+            answer::write_text(out, result, display)?;
+            write_diagnostics(out, result.diagnostics.iter())
+        }),
+    }
 }
 
 fn write_diagnostics<'a>(

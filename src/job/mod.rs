@@ -1,7 +1,8 @@
 //! The jobs that the window and the command line share, and the thread that runs them for the window.
 
 mod files;
+pub mod points;
 mod worker;
 
-pub use files::{ChangeSettings, Launch, export, export_campaigns, load, read};
+pub use files::{ChangeSettings, Launch, export, export_answer, export_campaigns, export_closures, load, read};
 pub use worker::{Ended, Policy, Worker};

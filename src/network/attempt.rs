@@ -143,7 +143,7 @@ fn require_planned_places(model: &Model, start: &Start) -> Result<(), Diagnostic
     if stations.is_empty() { Ok(()) } else { Err(Diagnostic::error(message).with_stations(model.names(&stations))) }
 }
 
-fn require_a_place_on_earth(model: &Model) -> Result<(), Diagnostic> {
+pub fn require_a_place_on_earth(model: &Model) -> Result<(), Diagnostic> {
     let is_lost = model.earth.crs().is_some()
         && model.nodes.iter().any(|node| node.is_horizontal())
         && model.nodes.iter().all(|node| node.place.is_none())

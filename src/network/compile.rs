@@ -132,6 +132,7 @@ fn role(observation: &Observation) -> Role {
 fn unmet_need(kind: Kind, earth: &Earth) -> Option<&'static str> {
     match (kind, earth.crs()) {
         (Kind::DeltaX | Kind::DeltaY | Kind::DeltaZ | Kind::Latitude | Kind::Longitude, None) => Some("a CRS"),
+        (Kind::DeltaX | Kind::DeltaY, Some(crs)) if crs.meridian() != 0.0 => Some("a CRS that counts from Greenwich"),
         (Kind::East | Kind::North, Some(crs)) if !crs.is_projected() => Some("a projected CRS"),
         _ => None,
     }

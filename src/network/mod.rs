@@ -1,6 +1,7 @@
 //! From a project to a [`Solution`]: starting values, observation equations, datum, quality and diagnosis.
 
 mod attempt;
+pub mod closures;
 mod compile;
 mod datum;
 mod diagnosis;
@@ -66,6 +67,10 @@ fn solve(
     sketch: &mut Vec<Coordinates>,
 ) -> Result<Solution, Trouble> {
     progress.enter("Setting up", 0.05)?;
+    notes.extend(crate::campaign::network_notes(project));
+    if notes.iter().any(Diagnostic::is_error) {
+        return Err(Trouble::Unsolvable(Vec::new()));
+    }
     let model = Arc::new(compile::compile(project, notes)?);
     stochastic::report_defaults(&model, project, notes);
     let solved = attempt::best(project, &model, progress, notes, sketch).and_then(|(problem, adjusted)| {

@@ -20,13 +20,10 @@ impl Display {
 
     /// With the unit, where the text does not show it.
     pub fn measure_with_unit(&self, value: Measure) -> String {
-        let unit = match (value, self.angles) {
-            (Measure::Length(_), _) => format!(" {}", self.lengths.symbol()),
-            (_, AngleFormat::Dms) => String::new(),
-            (_, AngleFormat::Degrees) => "°".into(),
-            (_, AngleFormat::Gon) => " gon".into(),
-        };
-        self.measure(value) + &unit
+        match value {
+            Measure::Length(_) => format!("{} {}", self.measure(value), self.lengths.symbol()),
+            Measure::Angle(_) => self.measure(value) + self.angles.suffix(),
+        }
     }
 
     /// With all its digits, for editing.
@@ -81,8 +78,16 @@ impl Display {
     }
 
     pub fn error(&self, quantity: Quantity, value: f64) -> String {
-        let symbol = self.error_unit(quantity).0;
-        format!("{}{}{symbol}", self.bare_error(quantity, value), if symbol == "″" { "" } else { " " })
+        self.fine_error(quantity, value, 0)
+    }
+
+    pub fn fine_error(&self, quantity: Quantity, value: f64, extra_decimals: usize) -> String {
+        let (symbol, unit) = self.error_unit(quantity);
+        format!(
+            "{}{}{symbol}",
+            fixed(value / unit, self.error_decimals(quantity) + extra_decimals),
+            if symbol == "″" { "" } else { " " }
+        )
     }
 
     /// `standard` or `95 %`.

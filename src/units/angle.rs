@@ -137,6 +137,15 @@ impl AngleFormat {
         }
     }
 
+    /// What follows a shown angle, where that does not carry its unit.
+    pub fn suffix(self) -> &'static str {
+        match self {
+            Self::Dms => "",
+            Self::Degrees => "°",
+            Self::Gon => " gon",
+        }
+    }
+
     pub fn bare_unit(self) -> AngleUnit {
         if self == Self::Gon { AngleUnit::Gon } else { AngleUnit::Degrees }
     }

@@ -32,3 +32,34 @@ impl LengthUnit {
         if self == Self::Metre { ("mm", 0.001) } else { (self.symbol(), self.metres()) }
     }
 }
+
+/// 864 Paris lines, of which the legal metre has 443.296.
+pub const TOISE: f64 = 864.0 / 443.296;
+
+/// Each with the metres in it. Gauss's metre is a ten-millionth of the quadrant of the ellipsoid that he was using.
+pub const LENGTH_UNITS: [(&str, f64); 11] = [
+    ("m", 1.0),
+    ("mm", 0.001),
+    ("km", 1000.0),
+    ("ft", 0.3048),
+    ("us-ft", 1200.0 / 3937.0),
+    ("toise", TOISE),
+    ("paris-foot", TOISE / 6.0),
+    ("wuerttemberg-foot", 126.97 / 443.296),
+    ("bavarian-rod", 2.918_592),
+    ("gauss-metre", 443.307_885 / 443.296),
+    ("gauss-schmidt-metre", 443.298_49 / 443.296),
+];
+
+/// The metres in the unit of this name, whatever its case, blanks and hyphens.
+pub fn length_unit(name: &str) -> Option<f64> {
+    let letters = |text: &str| {
+        text.to_lowercase()
+            .replace('ü', "ue")
+            .replace("feet", "foot")
+            .replace([' ', '-', '_'], "")
+            .trim_end_matches('s')
+            .to_owned()
+    };
+    LENGTH_UNITS.iter().find(|(known, _)| letters(known) == letters(name)).map(|&(_, metres)| metres)
+}

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::support::path;
 
 /// Folders in one row do not use each other.
-const LAYERS: [&[&str]; 11] = [
+const LAYERS: [&[&str]; 12] = [
     &["units"],
     &["feedback"],
     &["lsq"],
@@ -13,6 +13,7 @@ const LAYERS: [&[&str]; 11] = [
     &["project"],
     &["campaign"],
     &["network"],
+    &["tools"],
     &["scene"],
     &["import", "export"],
     &["job"],

@@ -60,12 +60,7 @@ impl App {
         self.files.worker.submit(move |_| {
             let result = match solved.report(page) {
                 Some(report) => job::export_campaigns(&path, &project, std::slice::from_ref(report), &notes),
-                None => job::export(
-                    &path,
-                    &project,
-                    solved.outcome.as_ref().ok(),
-                    &[notes, solved.campaign_notes.clone()].concat(),
-                ),
+                None => job::export(&path, &project, solved.outcome.as_ref().ok(), &notes),
             };
             Ok(Done::Exported(path, result))
         });

@@ -1,65 +1,12 @@
-//! The result as JSON. The keys are a promise; `docs/json.md` lists them.
-
 use std::io::{self, Write};
 
-use serde::Serialize;
-use serde::ser::SerializeMap;
-
-use crate::campaign::Report;
+use super::{Object, Value, close};
 use crate::feedback::Diagnostic;
 use crate::network::{Ellipse, GroupResult, LineResult, ObservationResult, Parameter, Solution, StationResult};
 use crate::project::{Estimator, Observation, Project, Station, write_records};
 use crate::units::Measure;
 
-/// An object that keeps the order of its keys, and leaves out those that do not apply.
-#[derive(Default)]
-struct Object<'a>(Vec<(&'static str, Value<'a>)>);
-
-#[derive(Serialize)]
-#[serde(untagged)]
-enum Value<'a> {
-    Flag(bool),
-    Count(usize),
-    Number(f64),
-    Text(std::borrow::Cow<'a, str>),
-    Names(Vec<&'a str>),
-    Object(Object<'a>),
-}
-
-impl Serialize for Object<'_> {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map(Some(self.0.len()))?;
-        self.0.iter().try_for_each(|(key, value)| map.serialize_entry(key, value))?;
-        map.end()
-    }
-}
-
-impl<'a> Object<'a> {
-    fn with(mut self, key: &'static str, value: Option<Value<'a>>) -> Self {
-        self.0.extend(value.map(|value| (key, value)));
-        self
-    }
-
-    fn number(self, key: &'static str, number: impl Into<Option<f64>>) -> Self {
-        self.with(key, number.into().filter(|number| number.is_finite()).map(Value::Number))
-    }
-
-    fn count(self, key: &'static str, count: impl Into<Option<usize>>) -> Self {
-        self.with(key, count.into().map(Value::Count))
-    }
-
-    fn flag(self, key: &'static str, flag: impl Into<Option<bool>>) -> Self {
-        self.with(key, flag.into().map(Value::Flag))
-    }
-
-    fn text(self, key: &'static str, text: impl Into<Option<&'a str>>) -> Self {
-        self.with(key, text.into().map(|text| Value::Text(text.into())))
-    }
-
-    fn owned_text(self, key: &'static str, text: String) -> Self {
-        self.with(key, (!text.is_empty()).then(|| Value::Text(text.into())))
-    }
-
+impl Object<'_> {
     fn ellipse(self, ellipse: Option<Ellipse>) -> Self {
         let object = |ellipse: Ellipse| {
             Self::default()
@@ -68,13 +15,6 @@ impl<'a> Object<'a> {
                 .number("azimuth", ellipse.azimuth.degrees())
         };
         self.with("ellipse", ellipse.map(object).map(Value::Object))
-    }
-
-    /// Writes the opening brace and the members, so that lists can follow.
-    fn open(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.0.iter().enumerate().try_for_each(|(index, (key, value))| {
-            write!(out, "{}\n  \"{key}\": {}", if index == 0 { '{' } else { ',' }, serde_json::to_string(value)?)
-        })
     }
 }
 
@@ -109,73 +49,6 @@ pub fn write(out: &mut dyn Write, project: &Project, solution: &Solution, notes:
     write_records(out, "groups", solution.groups.iter().map(|result| group(project, result)))?;
     write_records(out, "parameters", solution.parameters.iter().map(parameter))?;
     close(out, solution.diagnostics.iter().chain(notes))
-}
-
-/// The reports of campaigns that are all solved.
-pub fn write_campaigns(
-    out: &mut dyn Write,
-    project: &Project,
-    reports: &[Report],
-    notes: &[Diagnostic],
-) -> io::Result<()> {
-    let (freedom, squares): (usize, f64) =
-        (reports.iter().map(Report::degrees_of_freedom).sum(), reports.iter().map(Report::sum_of_squares).sum());
-    let head = Object::default()
-        .flag("converged", true)
-        .count("degrees_of_freedom", freedom)
-        .number("sum_of_squares", squares);
-    head.number("variance_factor", squares / freedom as f64).open(out)?;
-    let of = |report: &Report| Object::default().text("campaign", report.campaign.name());
-    let parameters = reports.iter().flat_map(|report| {
-        report.parameters.iter().map(move |one| {
-            let (unit, size) = one.unit.exported();
-            let named = of(report).text("name", one.name).owned_text("group", one.group.clone());
-            named.number("value", one.value / size).number("sigma", one.sigma / size).text("unit", unit)
-        })
-    });
-    write_records(out, "parameters", parameters)?;
-    let fits = reports.iter().flat_map(|report| {
-        report.fits.iter().map(move |fit| {
-            let counted = of(report).text("name", &*fit.name).count("degrees_of_freedom", fit.degrees_of_freedom);
-            counted
-                .number("sum_of_squares", fit.sum_of_squares)
-                .number("sigma", fit.unit_sigma)
-                .text("unit", fit.unit.exported().0)
-        })
-    });
-    write_records(out, "fits", fits)?;
-    let rows = crate::project::CampaignTable::ALL
-        .into_iter()
-        .flat_map(|table| project.records_of(table).zip(1..).map(move |((id, _), row)| (table, id, row)));
-    let residuals = rows.flat_map(|(table, id, row)| {
-        reports.iter().flat_map(move |report| report.residuals_of(id)).map(move |one| {
-            let named = Object::default()
-                .text("table", table.name())
-                .count("row", row)
-                .text("label", &*one.label)
-                .text("of", one.series);
-            let sized = named.number("residual", one.value).text("unit", one.unit.exported().0).number("tau", one.tau);
-            sized.flag("outlier", one.is_outlier).flag("enabled", one.is_used)
-        })
-    });
-    write_records(out, "residuals", residuals)?;
-    close(out, reports.iter().flat_map(|report| &report.diagnostics).chain(notes))
-}
-
-pub fn write_failure<'a>(out: &mut dyn Write, diagnostics: impl Iterator<Item = &'a Diagnostic>) -> io::Result<()> {
-    Object::default().flag("converged", false).open(out)?;
-    close(out, diagnostics)
-}
-
-fn close<'a>(out: &mut dyn Write, diagnostics: impl Iterator<Item = &'a Diagnostic>) -> io::Result<()> {
-    let object = |diagnostic: &'a Diagnostic| {
-        Object::default()
-            .owned_text("severity", diagnostic.severity().to_string())
-            .owned_text("message", diagnostic.to_string())
-            .with("stations", Some(Value::Names(diagnostic.stations().collect())))
-    };
-    write_records(out, "diagnostics", diagnostics.map(object))?;
-    writeln!(out, "\n}}")
 }
 
 fn station<'a>(station: &'a Station, result: &StationResult) -> Object<'a> {

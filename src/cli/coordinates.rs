@@ -1,0 +1,109 @@
+//! `transform`, `fit` and `crs`.
+
+use std::io::Read;
+
+use super::arguments::{Fit, Transform};
+use super::{Failure, Status, load, print, protect_inputs, report, usage};
+use crate::export::{Format, answer, json};
+use crate::feedback::{Diagnostic, Progress};
+use crate::geodesy::{Crs, search_systems};
+use crate::import::{Imported, Options, Source, import};
+use crate::job::{self, points};
+use crate::project::{Edit, Project, Settings};
+use crate::tools::{self, FitOptions, Route};
+
+fn unsolved(cause: Diagnostic) -> Failure {
+    Failure(Status::Unsolved, vec![cause])
+}
+
+fn standard_input() -> Result<Source, Diagnostic> {
+    let mut source = Source { name: "standard input".into(), bytes: Vec::new() };
+    std::io::stdin()
+        .read_to_end(&mut source.bytes)
+        .map_err(|error| Diagnostic::error(format!("It cannot be read: {error}.")).in_file(&source.name))?;
+    Ok(source)
+}
+
+pub fn transform(Transform { files, from, to, shift, angle_unit, json, output }: Transform) -> Result<(), Failure> {
+    protect_inputs(&files, &output)?;
+    let systems = from.map(|from| Route::systems(&from, &to)).transpose().map_err(usage)?;
+    let sources: Vec<Source> = if files.is_empty() {
+        vec![standard_input()?]
+    } else {
+        files.iter().map(|path| job::read(path)).collect::<Result<_, _>>()?
+    };
+    let options = Options {
+        crs: systems.as_ref().map(|[from, _]| from.clone()),
+        angle_unit: angle_unit.map(Into::into),
+        is_design: false,
+    };
+    let Imported { project, diagnostics: mut notes } =
+        import(Project::default(), &sources, &options, &Progress::default())?;
+    let own = || {
+        Route::systems(
+            project.settings().crs.as_ref().ok_or("The files name no CRS. Give it with --from.")?.name(),
+            &to,
+        )
+    };
+    let route = Route::new(systems.map_or_else(own, Ok).map_err(usage)?, shift).map_err(unsolved)?;
+    let points = points::points(&project, &Progress::default(), &mut notes)
+        .map_err(|causes| Failure(Status::Unsolved, causes))?;
+    let mut result = route.table(&points).map_err(unsolved)?;
+    result.diagnostics.extend(notes);
+    for path in &output {
+        if Format::of(path) == Ok(Format::Project) {
+            let (edit, said) = route.project(&project).map_err(unsolved)?;
+            job::export(
+                path,
+                &project.edited(edit).map_err(|refusal| unsolved(Diagnostic::error(refusal)))?,
+                None,
+                &[],
+            )?;
+            let new: Vec<Diagnostic> = said.into_iter().filter(|note| !result.diagnostics.contains(note)).collect();
+            result.diagnostics.extend(new);
+        } else {
+            job::export_answer(path, &result, &project.settings().display)?;
+        }
+    }
+    print(|out| if json { json::write_answer(out, &result) } else { answer::write_csv(out, &result, b',') })?;
+    report(&result.diagnostics);
+    Ok(())
+}
+
+pub fn fit(Fit { onto, in_space, keep_scale, solve }: Fit) -> Result<(), Failure> {
+    protect_inputs(onto.as_slice(), &solve.output)?;
+    let (Imported { mut project, diagnostics: mut notes }, progress) =
+        (load(&solve.files, &solve.choices, &solve.output)?, Progress::default());
+    let crs = project.settings().crs.clone();
+    let control = match onto {
+        Some(path) => {
+            let known = points::read_table(job::read(&path)?, crs.as_ref(), &progress)?;
+            notes.extend(known.diagnostics);
+            points::control(&known.project, false)
+        }
+        None => {
+            project = project
+                .edited(Edit::SetSettings(Settings { free: true, ..project.settings().clone() }))
+                .map_err(usage)?;
+            points::control(&project, true)
+        }
+    };
+    let points = points::points(&project, &progress, &mut notes).map_err(|causes| Failure(Status::Unsolved, causes))?;
+    let options = FitOptions { in_space, keeps_scale: keep_scale };
+    let mut result = tools::fit(&points, &control, options, crs.as_ref().map_or(1.0, Crs::unit)).map_err(unsolved)?;
+    result.diagnostics.extend(notes);
+    let display = &project.settings().display;
+    solve.output.iter().try_for_each(|path| job::export_answer(path, &result, display))?;
+    print(|out| if solve.json { json::write_answer(out, &result) } else { answer::write_text(out, &result, display) })?;
+    report(&result.diagnostics);
+    Ok(())
+}
+
+pub fn list_systems(words: &[String]) -> Result<(), Failure> {
+    let usable: Vec<_> =
+        search_systems(&words.join(" ")).into_iter().filter(|(name, _)| Crs::new(name).is_ok()).collect();
+    if usable.is_empty() {
+        report(&[Diagnostic::note("No system that Heliotrop can use has all these words in its name. Try fewer.")]);
+    }
+    Ok(print(|out| usable.iter().try_for_each(|(name, title)| writeln!(out, "{name:<22} {title}")))?)
+}

@@ -1,0 +1,44 @@
+//! The answer of a calculator, a transformation or a fit, as text and as CSV. Its JSON is in `json`.
+
+use std::io::{self, Write};
+
+use super::spreadsheet_text;
+use super::text_table::table;
+use crate::project::Display;
+use crate::tools::{Answer, Figure};
+
+/// `back_azimuth` as `Back azimuth`.
+pub fn title(name: &str) -> String {
+    let mut letters = name.chars().map(|letter| if matches!(letter, '_' | '-') { ' ' } else { letter });
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+pub fn write_text(out: &mut dyn Write, answer: &Answer, display: &Display) -> io::Result<()> {
+    table(
+        out,
+        1,
+        &Vec::from_iter(answer.figures.iter().map(|(name, figure)| vec![title(name), figure.show(display)])),
+    )?;
+    let Some(first) = answer.rows.first() else { return Ok(()) };
+    if !answer.figures.is_empty() {
+        writeln!(out)?;
+    }
+    let rows = answer.rows.iter().map(|row| row.iter().map(|figure| figure.show(display)).collect());
+    let lines: Vec<Vec<String>> =
+        [answer.columns.iter().map(|name| title(name)).collect()].into_iter().chain(rows).collect();
+    table(out, first.iter().take_while(|figure| matches!(figure, Figure::Text(_))).count(), &lines)
+}
+
+/// Its table, or else its figures as one row.
+pub fn write_csv(out: &mut dyn Write, answer: &Answer, separator: u8) -> io::Result<()> {
+    let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(out);
+    let cell = |figure: &Figure| spreadsheet_text(&figure.in_csv()).into_owned();
+    if answer.rows.is_empty() {
+        writer.write_record(answer.figures.iter().map(|(name, _)| name))?;
+        writer.write_record(answer.figures.iter().map(|(_, figure)| cell(figure)))?;
+    } else {
+        writer.write_record(&answer.columns)?;
+        answer.rows.iter().try_for_each(|row| writer.write_record(row.iter().map(cell)))?;
+    }
+    writer.flush()
+}

@@ -1,0 +1,36 @@
+use std::io::{self, Write};
+
+use super::{Object, Value, close};
+use crate::project::write_records;
+use crate::tools::{Answer, Figure};
+
+fn with<'a>(object: Object<'a>, (key, figure): (&'a str, &'a Figure)) -> Object<'a> {
+    object.with(
+        key,
+        match *figure {
+            Figure::Text(ref text) => Some(Value::Text(text.into())),
+            Figure::Number(count, 0) if count >= 0.0 => Some(Value::Count(count as usize)),
+            _ => figure.exported().map(Value::Number),
+        },
+    )
+}
+
+pub fn write_answer(out: &mut dyn Write, answer: &Answer) -> io::Result<()> {
+    answer
+        .figures
+        .iter()
+        .map(|(key, figure)| (*key, figure))
+        .fold(Object::default().flag("converged", true), with)
+        .open(out)?;
+    if !answer.rows.is_empty() {
+        write_records(
+            out,
+            answer.subject,
+            answer
+                .rows
+                .iter()
+                .map(|row| answer.columns.iter().map(String::as_str).zip(row).fold(Object::default(), with)),
+        )?;
+    }
+    close(out, answer.diagnostics.iter())
+}

@@ -1,0 +1,83 @@
+//! From latitude and longitude to a grid in metres, and roughly back.
+
+use proj4rs::Proj;
+use proj4rs::adaptors::transform_xy;
+
+use super::plane::Point;
+use super::sphere::{ConformalSphere, Soldner};
+use super::systems::Words;
+use super::{Ellipsoid, Geographic};
+
+#[derive(Debug)]
+pub(super) enum Projection {
+    /// `geographic` is latitude and longitude on the grid's own datum. With `sphere`, they go to that first.
+    Proj { grid: Box<Proj>, geographic: Box<Proj>, sphere: Option<ConformalSphere> },
+    /// Bohnenberger's way: distance and azimuth from the origin are laid off on the sphere of the prime vertical.
+    Soldner { origin: Geographic, scale: f64, turn: f64 },
+}
+
+/// Coordinates stay on their own datum here, and always run east and north.
+const NOT_FOR_PROJ: [&str; 7] = ["axis", "towgs84", "nadgrids", "geoidgrids", "gauss_sphere", "turn", "type"];
+
+pub(super) fn parse(text: &str) -> Result<Proj, String> {
+    Proj::from_proj_string(text).map_err(|cause| format!("cannot be used: {cause}"))
+}
+
+/// What `proj4rs` makes of a definition. For a projection of our own, it only tells the ellipsoid and the unit.
+pub(super) fn as_proj(words: &Words) -> Result<Proj, String> {
+    let text = format!("{}+towgs84=0,0,0", words.without(&NOT_FOR_PROJ));
+    parse(&text.replace("+proj=soldner", "+proj=tmerc"))
+}
+
+impl Projection {
+    pub fn new(words: &Words, sphere: Option<ConformalSphere>) -> Result<Self, String> {
+        if words.get("proj") == Some("soldner") {
+            let radians = |key| words.number(key).map(|degrees| degrees.unwrap_or(0.0).to_radians());
+            let origin = Geographic { latitude: radians("lat_0")?, longitude: radians("lon_0")? };
+            return Ok(Self::Soldner { origin, scale: words.number("k")?.unwrap_or(1.0), turn: radians("turn")? });
+        }
+        let grid = match &sphere {
+            Some(sphere) => parse(&format!(
+                "{}+R={}",
+                words.without(&[&NOT_FOR_PROJ[..], &["a", "b", "rf", "f", "ellps", "datum"]].concat()),
+                sphere.radius
+            ))?,
+            None => as_proj(words)?,
+        };
+        let (major, minor) = grid.ellipse_parameters();
+        Ok(Self::Proj {
+            grid: grid.into(),
+            geographic: parse(&format!("+proj=longlat +a={major} +b={minor}"))?.into(),
+            sphere,
+        })
+    }
+
+    pub fn forward(&self, ellipsoid: &Ellipsoid, place: Geographic) -> Option<Point> {
+        match self {
+            Self::Proj { grid, geographic, sphere } => {
+                let place = sphere.as_ref().map_or(place, |sphere| sphere.forward(place));
+                let (east, north) = transform_xy(geographic, grid, place.longitude, place.latitude).ok()?;
+                Some(Point::new(east, north) * grid.to_meter())
+            }
+            &Self::Soldner { origin, scale, turn } => {
+                let (line, radius) = (ellipsoid.line(origin, place), ellipsoid.radii(origin.latitude)[0]);
+                Some(Soldner { radius }.step(Point::zeros(), line.azimuths[0] - turn, line.length).0 * scale)
+            }
+        }
+    }
+
+    pub fn inverse(&self, ellipsoid: &Ellipsoid, point: Point) -> Option<Geographic> {
+        match self {
+            Self::Proj { grid, geographic, sphere } => {
+                let (longitude, latitude) =
+                    transform_xy(grid, geographic, point.x / grid.to_meter(), point.y / grid.to_meter()).ok()?;
+                let place = Geographic { latitude, longitude };
+                Some(sphere.as_ref().map_or(place, |sphere| sphere.inverse(place)))
+            }
+            &Self::Soldner { origin, scale, turn } => {
+                let (bearing, length) = Soldner { radius: ellipsoid.radii(origin.latitude)[0] }.polar(point / scale);
+                Some(ellipsoid.direct(origin, bearing + turn, length).0)
+            }
+        }
+    }
+}

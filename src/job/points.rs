@@ -1,0 +1,43 @@
+//! The points that a transformation or a fit starts from.
+
+use crate::feedback::{Diagnostic, Progress};
+use crate::geodesy::Crs;
+use crate::import::{Imported, Options, Refused, Source, import};
+use crate::network;
+use crate::project::{Position, Project};
+use crate::tools::{NamedPoint, points_of};
+
+/// The adjusted stations, or where there is nothing to adjust the given ones. The error says why there are none.
+pub fn points(
+    project: &Project,
+    progress: &Progress,
+    notes: &mut Vec<Diagnostic>,
+) -> Result<Vec<NamedPoint>, Vec<Diagnostic>> {
+    if project.observations().rows().all(|row| row.to.is_none()) {
+        return Ok(points_of(project, None));
+    }
+    let outcome = network::adjust(project, progress).map_err(|cancelled| vec![Diagnostic::error(cancelled)])?;
+    let solution = outcome.map_err(|unsolved| unsolved.diagnostics)?;
+    notes.push(Diagnostic::note("The coordinates are those of the adjustment."));
+    notes.extend(solution.diagnostics.iter().cloned());
+    Ok(points_of(project, Some(&solution)))
+}
+
+/// Reads a table whose grid coordinates are in the unit of `crs`.
+pub fn read_table(source: Source, crs: Option<&Crs>, progress: &Progress) -> Result<Imported, Refused> {
+    import(Project::default(), &[source], &Options { crs: crs.cloned(), ..Options::default() }, progress)
+}
+
+/// The stations as given, in grid coordinates where the CRS has them; with `only_fixed`, their fixed coordinates.
+pub fn control(project: &Project, only_fixed: bool) -> Vec<NamedPoint> {
+    let in_grid = |position: Position| network::Coordinates::of(position, project.settings().crs.as_ref()).position();
+    let known = points_of(project, None).into_iter().zip(project.stations().rows()).map(|(point, station)| {
+        let [east, north, up] = if only_fixed { station.fixed.0 } else { [true; 3] };
+        NamedPoint {
+            position: point.position.filter(|_| east && north).and_then(in_grid),
+            height: point.height.filter(|_| up),
+            ..point
+        }
+    });
+    known.filter(|point| point.position.is_some() || point.height.is_some()).collect()
+}

@@ -1,0 +1,97 @@
+//! Calculators, transformations and fits. Each gives an [`Answer`], which one view and one export show.
+//! A calculator declares its inputs, and its form and its subcommand both come from that.
+
+mod answer;
+mod arcs;
+mod fit;
+mod geodesics;
+mod heights;
+mod input;
+mod plane;
+mod reductions;
+mod relaxation;
+mod sight;
+mod spherical;
+mod transform;
+
+pub use answer::{Answer, Figure};
+pub use fit::{FitOptions, fit};
+pub use input::{Input, InputKind, Notation, Part};
+pub use transform::{NamedPoint, Route, points_of};
+
+use crate::feedback::Diagnostic;
+use input::Given;
+
+#[derive(Debug)]
+pub struct Tool {
+    /// Of its subcommand.
+    pub name: &'static str,
+    pub title: &'static str,
+    pub purpose: &'static str,
+    pub inputs: &'static [Input],
+    compute: fn(&Given) -> Result<Answer, String>,
+}
+
+/// By subject.
+pub const TOOLS: [(&str, &[Tool]); 6] = [
+    ("Geodesics", geodesics::TOOLS),
+    ("Reductions", reductions::TOOLS),
+    ("On the sphere", spherical::TOOLS),
+    ("In the plane", plane::TOOLS),
+    (
+        "Heights and sights",
+        &[
+            heights::ONE_WAY,
+            heights::RECIPROCAL,
+            heights::REFRACTION,
+            heights::BAROMETER,
+            sight::CLEARANCE,
+            sight::HORIZON,
+            sight::MIRROR,
+        ],
+    ),
+    ("Arc measurement", &[arcs::MERIDIAN, arcs::DEFLECTION, arcs::ELLIPSOID_FIT, relaxation::TOOL]),
+];
+
+/// Why a calculator gives no answer.
+#[derive(Debug, Clone)]
+pub enum Refusal {
+    /// With the name of the input.
+    Input(&'static str, String),
+    Unsolvable(Diagnostic),
+}
+
+impl Tool {
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        TOOLS.into_iter().flat_map(|(_, tools)| tools)
+    }
+
+    pub fn named(name: &str) -> Option<&'static Self> {
+        Self::all().find(|tool| tool.name == name)
+    }
+
+    /// `texts` has one for each input, which is empty where none was given.
+    pub fn run(&self, texts: &[String], notation: Notation) -> Result<Answer, Refusal> {
+        let answer = (self.compute)(&Given::parse(self.inputs, texts, notation)?);
+        let finite = |answer: Answer| {
+            if answer.is_finite() {
+                Ok(answer)
+            } else {
+                Err("These values have no answer. Check them, and their units.".into())
+            }
+        };
+        answer.and_then(finite).map_err(|cause| Refusal::Unsolvable(Diagnostic::error(cause)))
+    }
+}
+
+impl PartialEq for Tool {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for Tool {}
+
+fn require(condition: bool, problem: &str) -> Result<(), String> {
+    if condition { Ok(()) } else { Err(problem.to_owned()) }
+}
