@@ -40,11 +40,15 @@ pub mod unstable {
     pub use crate::app::{App, Command, Surroundings};
     pub use crate::campaign::{Report, refreshed, solve as solve_campaign, with_errors_in_network};
     pub use crate::feedback::Progress;
-    pub use crate::geodesy::Crs;
+    pub use crate::geodesy::{Crs, Geographic};
     pub use crate::import::{Imported, Options, Refused, Source, import};
+    pub use crate::network::closures::{Closure, Closures, Figure as ClosureFigure, closures};
     pub use crate::network::{Ellipse, ObservationResult, Outcome, Solution, StationResult, Unsolved, Usage, adjust};
     pub use crate::project::*;
     pub use crate::scene::{Exaggeration, Layers, Palette, Request, Scene, Shape, Viewport, draw};
+    pub use crate::tools::{
+        Answer, Figure, FitOptions, InputKind, NamedPoint, Notation, Refusal, Route, Tool, fit, points_of,
+    };
     pub use crate::units::{Angle, AngleFormat, Bearing, LengthUnit, Measure, parse_angle};
 
     pub fn main() -> std::process::ExitCode {

@@ -8,6 +8,7 @@ use super::{App, Command};
 use crate::campaign;
 use crate::feedback::count;
 use crate::geodesy::plane::Point;
+use crate::job::Calculation;
 use crate::project::{
     Change, Components, Edit, Estimator, Kind, Observation, ObservationId, Position, Project, Settings, Station,
     StationId,
@@ -15,7 +16,7 @@ use crate::project::{
 
 impl App {
     pub fn apply(&mut self, command: Command) {
-        if !matches!(command, Command::EndDrag | Command::Preview(_)) {
+        if !matches!(command, Command::EndDrag | Command::Preview(_) | Command::Calculate(_)) {
             self.state.flash = None;
         }
         let document = &mut self.state.document;
@@ -72,6 +73,9 @@ impl App {
             }
             Command::Preview(candidate) => document.preview = candidate,
 
+            Command::Calculate(task) => document.task = task,
+            Command::ForgetPoints => document.point_files[usize::from(self.state.page == Page::Fit)] = None,
+            Command::Convert => self.convert(),
             Command::Adjust => self.jobs.wants_adjustment = true,
             Command::Cancel => {
                 self.jobs.cancel();
@@ -89,7 +93,7 @@ impl App {
                 if page != self.state.page && page.campaign().or(self.state.page.campaign()).is_some() {
                     self.select(Selection::default());
                 }
-                self.state.page = page;
+                (self.state.page, self.state.is_open) = (page, true);
             }
             Command::ShowTab(tab) => {
                 self.apply(Command::ShowPage(Page::Network));
@@ -130,6 +134,17 @@ impl App {
                 self.state.flash = Some(refusal.0);
                 false
             }
+        }
+    }
+
+    fn convert(&mut self) {
+        let Some(Ok(Calculation { conversion: Some(Ok((edit, notes))), .. })) = self.state.calculation() else {
+            return;
+        };
+        let notes = notes.clone();
+        if self.edit("convert the project", edit.clone()) {
+            (self.state.document.notes, self.state.page) = (notes, Page::Network);
+            self.views.map.fit();
         }
     }
 

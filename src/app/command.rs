@@ -4,6 +4,7 @@ use super::examples::Example;
 use super::files::{Purpose, Reply};
 use super::state::{Page, Selection, Tab, Tool};
 use crate::geodesy::plane::Point;
+use crate::job::Task;
 use crate::project::{Edit, Kind, StationId};
 use crate::scene::Layers;
 
@@ -56,6 +57,12 @@ pub enum Command {
     Strengthen(Option<StationId>),
     Preview(Option<usize>),
 
+    /// `None` while the form is incomplete.
+    Calculate(Option<Task>),
+    /// Back to the project's own stations, for the page that is shown.
+    ForgetPoints,
+    /// Puts the project into the system that its stations were just transformed to.
+    Convert,
     Adjust,
     Cancel,
     SetLive(bool),

@@ -6,9 +6,11 @@ use std::time::{Duration, Instant};
 use super::App;
 use super::files::Dialog;
 use super::panes::ChartData;
-use super::state::{Answer, Question, Solved, Tab};
+use super::state::{Answer, Calculated, Question, Solved, Tab, Worked};
 use crate::campaign;
-use crate::job::{Ended, Policy, Worker};
+use crate::feedback::Diagnostic;
+use crate::job::{Ended, Policy, Task, Worker};
+use crate::network::closures::{Closures, closures};
 use crate::network::{self, Difference};
 use crate::project::{Revision, StationId};
 use crate::scene::Scene;
@@ -30,9 +32,14 @@ pub struct Jobs {
     /// Whether a failure should bring up the list of problems.
     shows_failure: bool,
     drawer: Worker<(Scene, ChartData)>,
-    drawn: Option<(Revision, Option<Revision>, Option<StationId>)>,
+    /// The revisions of the project, its solution and its closures.
+    drawn: Option<([Option<Revision>; 3], Option<StationId>)>,
     answerer: Worker<(Question, Revision, Answer)>,
     asked: Option<(Question, Revision)>,
+    closer: Worker<Worked<Result<Closures, Diagnostic>>>,
+    closed: Option<Revision>,
+    calculator: Worker<(Task, Calculated)>,
+    pub calculated: Option<(Task, Revision)>,
 }
 
 impl Jobs {
@@ -46,15 +53,26 @@ impl Jobs {
             drawn: None,
             answerer: worker(context, Policy::NewestWins),
             asked: None,
+            closer: worker(context, Policy::NewestWins),
+            closed: None,
+            calculator: worker(context, Policy::NewestWins),
+            calculated: None,
         }
     }
 
     pub fn is_busy(&self) -> bool {
-        self.wants_adjustment || self.adjuster.is_busy() || self.drawer.is_busy() || self.answerer.is_busy()
+        self.wants_adjustment
+            || self.adjuster.is_busy()
+            || self.drawer.is_busy()
+            || self.answerer.is_busy()
+            || self.closer.is_busy()
+            || self.calculator.is_busy()
     }
 
     pub fn cancel(&self) {
         self.adjuster.cancel();
+        self.closer.cancel();
+        self.calculator.cancel();
     }
 }
 
@@ -94,7 +112,16 @@ impl App {
         while let Some(ended) = jobs.answerer.take_ended() {
             state.document.answer = result_of(ended, &mut state.dialog).or(state.document.answer.take());
         }
-        let running = self.files.stage().or(jobs.adjuster.stage());
+        while let Some(ended) = jobs.closer.take_ended() {
+            state.document.closures =
+                result_of(ended, &mut state.dialog).map(Arc::new).or(state.document.closures.take());
+        }
+        while let Some(ended) = jobs.calculator.take_ended() {
+            if let Some((task, worked)) = result_of(ended, &mut state.dialog) {
+                state.document.calculated = Some((task, Arc::new(worked)));
+            }
+        }
+        let running = self.files.stage().or(jobs.adjuster.stage()).or(jobs.closer.stage()).or(jobs.calculator.stage());
         state.progress = running
             .filter(|&(stage, _, age)| age > PATIENCE && !stage.is_empty())
             .map(|(stage, done, _)| (stage, done));
@@ -105,8 +132,14 @@ impl App {
             self.start_adjusting();
             self.start_drawing();
             self.start_answering();
+            self.start_closing();
+            self.start_calculating();
         }
-        if self.jobs.adjuster.is_busy() || self.files.stage().is_some() {
+        if self.jobs.adjuster.is_busy()
+            || self.jobs.closer.is_busy()
+            || self.jobs.calculator.is_busy()
+            || self.files.stage().is_some()
+        {
             self.context.request_repaint_after(PATIENCE / 2);
         }
     }
@@ -142,8 +175,15 @@ impl App {
 
     fn start_drawing(&mut self) {
         let document = &self.state.document;
-        let wanted =
-            (document.history.revision(), document.solved.as_ref().map(|solved| solved.revision), document.dragged);
+        let closures = document.closures.clone().filter(|_| self.state.wants_closures());
+        let wanted = (
+            [
+                Some(document.history.revision()),
+                document.solved.as_ref().map(|solved| solved.revision),
+                closures.as_ref().map(|closures| closures.revision),
+            ],
+            document.dragged,
+        );
         if self.jobs.drawn.replace(wanted) == Some(wanted) {
             return;
         }
@@ -156,8 +196,36 @@ impl App {
                     .and_then(|(project, outcome)| Some(ChartData::new(project, outcome.as_ref().ok()?)))
                     .unwrap_or_default()
             };
-            Ok(rayon::join(|| Scene::new(&project, solved, dragged), charts))
+            let (scene, charts) = rayon::join(|| Scene::new(&project, solved, dragged), charts);
+            Ok((
+                match closures.as_ref().map(|closures| &closures.result) {
+                    Some(Ok(closures)) => scene.with_closures(closures),
+                    _ => scene,
+                },
+                charts,
+            ))
         });
+    }
+
+    fn start_closing(&mut self) {
+        let revision = self.state.document.history.network_revision();
+        if self.state.wants_closures() && self.jobs.closed.replace(revision) != Some(revision) {
+            let project = self.state.project().clone();
+            self.jobs.closer.submit(move |progress| Ok(Worked { revision, result: closures(&project, progress)? }));
+        }
+    }
+
+    fn start_calculating(&mut self) {
+        let Some(task) = self.state.document.task.clone().filter(|_| self.state.page.is_calculation()) else { return };
+        let wanted = (task.clone(), self.state.document.history.revision());
+        if self.jobs.calculated.replace(wanted.clone()).as_ref() != Some(&wanted) {
+            let project = self.state.project().clone();
+            self.jobs.calculator.submit(move |progress| {
+                let result = task.run(&project, progress);
+                progress.check()?;
+                Ok((task, Worked { revision: wanted.1, result }))
+            });
+        }
     }
 
     fn start_answering(&mut self) {

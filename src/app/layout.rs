@@ -2,10 +2,10 @@
 
 use egui::{CentralPanel, Frame, Panel, Ui};
 
-use super::fields::{LineField, ObservationField, RecordField, StationField};
+use super::fields::{ClosureField, LineField, ObservationField, RecordField, StationField};
 use super::state::{Page, State, Tab};
 use super::table::TableView;
-use super::{Command, campaign, chrome, inspector, map, pages, panes};
+use super::{Command, calculation, campaign, chrome, inspector, map, pages, panes};
 
 /// What the views keep between frames.
 #[derive(Default)]
@@ -16,6 +16,8 @@ pub struct Views {
     stations: TableView<StationField>,
     observations: TableView<ObservationField>,
     lines: TableView<LineField>,
+    closures: TableView<ClosureField>,
+    forms: calculation::Forms,
     charts: panes::Charts,
     campaign_tables: campaign::Tables,
     residuals: campaign::ResidualPlot,
@@ -29,10 +31,15 @@ impl Views {
     }
 
     pub fn show(&mut self, ui: &mut Ui, state: &State) -> Vec<Command> {
-        let is_in_table =
-            [self.stations.id(), self.observations.id(), self.lines.id(), TableView::<RecordField>::default().id()]
-                .iter()
-                .any(|&id| ui.memory(|memory| memory.has_focus(id)));
+        let is_in_table = [
+            self.stations.id(),
+            self.observations.id(),
+            self.lines.id(),
+            self.closures.id(),
+            TableView::<RecordField>::default().id(),
+        ]
+        .iter()
+        .any(|&id| ui.memory(|memory| memory.has_focus(id)));
         let from_keys = chrome::shortcuts(ui, state, is_in_table);
         let out = &mut Vec::new();
         Panel::top("menus").show(ui, |ui| chrome::menus(ui, state, out));
@@ -53,6 +60,11 @@ impl Views {
     }
 
     fn workbench(&mut self, ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
+        if state.page.is_calculation() {
+            Panel::left("tools").resizable(false).exact_size(230.0).show(ui, |ui| calculation::index(ui, state, out));
+            CentralPanel::default_margins().show(ui, |ui| self.forms.show(ui, state, out));
+            return;
+        }
         Panel::top("toolbar").show(ui, |ui| self.toolbar.show(ui, state, &mut self.map, out));
         let height = ui.available_height();
         let right_panel = || Panel::right("inspector").resizable(true).default_size(312.0).size_range(290.0..=520.0);
@@ -88,7 +100,7 @@ impl Views {
                 CentralPanel::default_margins().show(ui, |ui| self.residuals.show(ui, state, table.campaign(), out))
             }
             Page::Instruments => CentralPanel::default_margins().show(ui, |ui| pages::instruments(ui, state, out)),
-            Page::Settings => CentralPanel::default_margins().show(ui, |ui| pages::settings(ui, state, out)),
+            _ => CentralPanel::default_margins().show(ui, |ui| pages::settings(ui, state, out)),
         };
     }
 
@@ -99,6 +111,7 @@ impl Views {
             (Tab::Stations, "Stations".to_owned()),
             (Tab::Observations, "Observations".to_owned()),
             (Tab::Lines, "Lines".to_owned()),
+            (Tab::Closures, "Closures".to_owned()),
             (Tab::Blunders, counted("Blunders", state.solution().map_or(0, |solution| solution.outliers))),
             (Tab::Charts, "Charts".to_owned()),
             (Tab::Problems, counted("Problems", state.diagnostics().count())),
@@ -113,6 +126,7 @@ impl Views {
                 Tab::Stations => self.stations.bar(ui, state, out),
                 Tab::Observations => self.observations.bar(ui, state, out),
                 Tab::Lines => self.lines.bar(ui, state, out),
+                Tab::Closures => self.closures.bar(ui, state, out),
                 Tab::Blunders | Tab::Charts | Tab::Problems => {}
             }
         });
@@ -120,6 +134,10 @@ impl Views {
             Tab::Stations => self.stations.show(ui, state, out),
             Tab::Observations => self.observations.show(ui, state, out),
             Tab::Lines => self.lines.show(ui, state, out),
+            Tab::Closures => match state.document.closures.as_ref().map(|closures| &closures.result) {
+                Some(Err(cause)) => _ = ui.weak(cause.to_string()),
+                _ => self.closures.show(ui, state, out),
+            },
             Tab::Blunders => panes::blunders(ui, state, out),
             Tab::Charts => self.charts.show(ui, state, out),
             Tab::Problems => panes::problems(ui, state, out),

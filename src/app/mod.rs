@@ -2,9 +2,11 @@
 //! takes time on other threads.
 
 mod apply;
+mod calculation;
 mod campaign;
 mod chrome;
 mod command;
+mod crs_picker;
 mod examples;
 mod fields;
 mod files;

@@ -11,11 +11,14 @@ use super::preferences::Preferences;
 use super::recovery::Recoverable;
 use crate::campaign::Report;
 use crate::feedback::Diagnostic;
+use crate::job::{Calculation, Task};
+use crate::network::closures::Closures;
 use crate::network::{Candidate, Difference, Estimate, Outcome, Solution};
 use crate::project::{
     Campaign, CampaignTable, Display, History, Kind, ObservationId, Project, RecordId, Revision, StationId,
 };
 use crate::scene::Scene;
+use crate::tools::{self, Refusal};
 
 /// One thing across the map, the tables, the charts and the problems.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -79,11 +82,18 @@ pub enum Page {
     Campaign(CampaignTable),
     Instruments,
     Settings,
+    Tool(&'static tools::Tool),
+    Transform,
+    Fit,
 }
 
 impl Page {
     pub fn of(campaign: Campaign) -> Self {
         campaign.tables().next().map_or(Self::Network, Self::Campaign)
+    }
+
+    pub fn is_calculation(self) -> bool {
+        matches!(self, Self::Tool(_) | Self::Transform | Self::Fit)
     }
 
     pub fn campaign(self) -> Option<Campaign> {
@@ -96,6 +106,7 @@ pub enum Tab {
     Stations,
     Observations,
     Lines,
+    Closures,
     Blunders,
     Charts,
     Problems,
@@ -118,6 +129,15 @@ impl Solved {
         self.reports.iter().find(|report| Some(report.campaign) == page.campaign())
     }
 }
+
+/// What was worked out on request, with the revision of the project that it is of.
+#[derive(Debug)]
+pub struct Worked<T> {
+    pub revision: Revision,
+    pub result: T,
+}
+
+pub type Calculated = Worked<Result<Calculation, Refusal>>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Question {
@@ -151,6 +171,12 @@ pub struct Document {
     pub strengthening: Option<StationId>,
     pub preview: Option<usize>,
     pub answer: Option<(Question, Revision, Answer)>,
+    pub closures: Option<Arc<Worked<Result<Closures, Diagnostic>>>>,
+    /// What the page of a calculation asks for, and the last task that has ended.
+    pub task: Option<Task>,
+    pub calculated: Option<(Task, Arc<Calculated>)>,
+    /// The table to transform, and the one to fit on.
+    pub point_files: [Option<PathBuf>; 2],
 }
 
 impl Document {
@@ -170,6 +196,10 @@ impl Document {
             strengthening: None,
             preview: None,
             answer: None,
+            closures: None,
+            task: None,
+            calculated: None,
+            point_files: [None, None],
         }
     }
 }
@@ -226,6 +256,22 @@ impl State {
     /// The latest report of the campaign that is shown, which may be stale.
     pub fn report(&self) -> Option<&Report> {
         self.document.solved.as_ref()?.report(self.page)
+    }
+
+    pub fn wants_closures(&self) -> bool {
+        self.page == Page::Network && (self.tab == Tab::Closures || self.preferences.layers.misclosures)
+    }
+
+    /// The latest, while they are wanted.
+    pub fn closures(&self) -> Option<&Closures> {
+        self.document.closures.as_ref().filter(|_| self.wants_closures())?.result.as_ref().ok()
+    }
+
+    /// The result of the page's calculation, if it is of the form and the project as they are now.
+    pub fn calculation(&self) -> Option<&Result<Calculation, Refusal>> {
+        let (task, worked) = self.document.calculated.as_ref()?;
+        (Some(task) == self.document.task.as_ref() && worked.revision == self.document.history.revision())
+            .then_some(&worked.result)
     }
 
     pub fn is_stale(&self) -> bool {

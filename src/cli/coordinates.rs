@@ -9,8 +9,8 @@ use crate::feedback::{Diagnostic, Progress};
 use crate::geodesy::{Crs, search_systems};
 use crate::import::{Imported, Options, Source, import};
 use crate::job::{self, points};
-use crate::project::{Edit, Project, Settings};
-use crate::tools::{self, FitOptions, Route};
+use crate::project::Project;
+use crate::tools::{FitOptions, Route};
 
 fn unsolved(cause: Diagnostic) -> Failure {
     Failure(Status::Unsolved, vec![cause])
@@ -72,25 +72,13 @@ pub fn transform(Transform { files, from, to, shift, angle_unit, json, output }:
 
 pub fn fit(Fit { onto, in_space, keep_scale, solve }: Fit) -> Result<(), Failure> {
     protect_inputs(onto.as_slice(), &solve.output)?;
-    let (Imported { mut project, diagnostics: mut notes }, progress) =
+    let (Imported { project, diagnostics: notes }, progress) =
         (load(&solve.files, &solve.choices, &solve.output)?, Progress::default());
-    let crs = project.settings().crs.clone();
-    let control = match onto {
-        Some(path) => {
-            let known = points::read_table(job::read(&path)?, crs.as_ref(), &progress)?;
-            notes.extend(known.diagnostics);
-            points::control(&known.project, false)
-        }
-        None => {
-            project = project
-                .edited(Edit::SetSettings(Settings { free: true, ..project.settings().clone() }))
-                .map_err(usage)?;
-            points::control(&project, true)
-        }
-    };
-    let points = points::points(&project, &progress, &mut notes).map_err(|causes| Failure(Status::Unsolved, causes))?;
-    let options = FitOptions { in_space, keeps_scale: keep_scale };
-    let mut result = tools::fit(&points, &control, options, crs.as_ref().map_or(1.0, Crs::unit)).map_err(unsolved)?;
+    let known = onto
+        .map(|path| points::read_table(job::read(&path)?, project.settings().crs.as_ref(), &progress))
+        .transpose()?;
+    let fitted = job::fit(&project, known, FitOptions { in_space, keeps_scale: keep_scale }, &progress);
+    let mut result = fitted.map_err(|causes| Failure(Status::Unsolved, causes))?;
     result.diagnostics.extend(notes);
     let display = &project.settings().display;
     solve.output.iter().try_for_each(|path| job::export_answer(path, &result, display))?;

@@ -1,8 +1,10 @@
 //! The jobs that the window and the command line share, and the thread that runs them for the window.
 
+mod calculation;
 mod files;
 pub mod points;
 mod worker;
 
+pub use calculation::{Calculation, Task, fit};
 pub use files::{ChangeSettings, Launch, export, export_answer, export_campaigns, export_closures, load, read};
 pub use worker::{Ended, Policy, Worker};

@@ -9,6 +9,7 @@ use rstar::primitives::{GeomWithData, Line};
 use super::overview::Overview;
 use super::{Half, Link, MapFrame, Marker, Scene, Symbol, bounds_of};
 use crate::geodesy::plane::{Point, heading};
+use crate::network::closures::{Closure, Closures};
 use crate::network::{Outcome, Solution, Usage};
 use crate::project::{Observation, ObservationId, Project, Station, StationId};
 
@@ -45,6 +46,20 @@ impl Scene {
         scene.arrange_schematic();
         scene.index();
         scene
+    }
+
+    /// Fills the triangles by their misclosures.
+    pub fn with_closures(mut self, closures: &Closures) -> Self {
+        let triangle = |closure: &Closure| {
+            let [a, b, c] = [0, 1, 2].map(|at| Some((*self.marker_of.get(closure.stations[at].slot())?)? as usize));
+            Some((
+                [a?, b?, c?],
+                if closure.is_exceeded() { 3 } else { (closure.ratio().unwrap_or(0.0).abs() as usize).min(2) },
+            ))
+        };
+        self.triangles = closures.triangles().iter().filter_map(triangle).collect();
+        self.triangles.sort_by_key(|&(_, class)| class);
+        self
     }
 
     fn add_links(&mut self, project: &Project, solution: Option<&Solution>) {

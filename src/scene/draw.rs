@@ -3,7 +3,9 @@
 use std::f64::consts::TAU;
 
 use super::overview::MOST_IN_DETAIL;
-use super::{Colour, Colouring, Half, Layers, Link, Marker, Palette, Scene, Shape, Symbol, Viewport, labels, legend};
+use super::{
+    Colour, Colouring, Half, Layers, Link, Marker, Palette, Scene, Shape, Symbol, Viewport, graticule, labels, legend,
+};
 use crate::geodesy::plane::{Point, heading};
 use crate::lsq::statistics::median;
 use crate::network::Ellipse;
@@ -87,10 +89,12 @@ impl Exaggeration {
 pub fn draw(scene: &Scene, request: &Request) -> Vec<Shape> {
     let mut canvas = Canvas { scene, request, shapes: Vec::new() };
     let in_view = scene.in_view(&request.view);
-    let (furniture, taken) =
+    let (furniture, mut taken) =
         legend::draw(scene, request, in_view.as_ref().map(|(markers, links)| (&markers[..], &links[..])));
+    canvas.shapes = graticule::draw(&scene.frame, request, &mut taken);
     match in_view {
         Some((markers, mut links)) => {
+            canvas.triangles();
             let size = (scene.typical_length(&links, &request.view) / 50.0).clamp(0.45, 1.0);
             // The worst on top.
             links.sort_by_key(|link| link.halves.map(|half| request.layers.colouring.class(&half)).into_iter().max());
@@ -171,6 +175,21 @@ impl Canvas<'_> {
             (factor * self.scene.confidence_factor * self.request.view.pixels_per_metre, self.request.palette.ellipse);
         let points = ellipse_outline(centre, ellipse, north, pixels);
         self.shapes.push(Shape::Outline { points, fill: colour.with_opacity(opacity), width: 1.1, colour });
+    }
+
+    fn triangles(&mut self) {
+        let Request { view, palette, .. } = self.request;
+        for &(markers, class) in &self.scene.triangles {
+            let points = markers.map(|marker| view.screen_from_map(self.scene.markers[marker].at));
+            if super::bounds_of(points).is_some_and(|[low, high]| low < view.size && high > Point::zeros()) {
+                self.shapes.push(Shape::Outline {
+                    points: points.into(),
+                    fill: palette.fill(class),
+                    width: 0.0,
+                    colour: Colour::CLEAR,
+                });
+            }
+        }
     }
 
     fn errors(&mut self, marker: &Marker) {

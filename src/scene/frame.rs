@@ -48,6 +48,14 @@ impl MapFrame {
         self.map_from_coordinates(&Coordinates::of(position, crs))
     }
 
+    pub fn place_from_map(&self, point: Point) -> Option<Geographic> {
+        match self {
+            Self::Plane => None,
+            Self::Projected(crs) => crs.inverse(point),
+            Self::Local(chart) => Some(chart.inverse(point)),
+        }
+    }
+
     pub fn position_from_map(&self, point: Point) -> Position {
         match self {
             Self::Local(chart) => chart.inverse(point).into(),

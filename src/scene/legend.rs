@@ -113,6 +113,19 @@ fn keys<'a>(scene: &Scene, request: &'a Request, markers: &[&Marker], links: &[&
             None,
         ));
     }
+    let fills = ["Misclosure below 1 σ", "1 to 2 σ", "Above 2 σ", "Too large"]
+        .into_iter()
+        .enumerate()
+        .filter(|_| !scene.triangles.is_empty());
+    entries.extend(fills.map(|(class, name)| {
+        entry(name, move |left| {
+            vec![Shape::rectangle(
+                [left - Point::y() * 5.5, left + Point::new(SAMPLE_WIDTH, 5.5)],
+                palette.fill(class),
+                palette.faint,
+            )]
+        })
+    }));
     entries.extend(
         any(&|half| half.planned > 0 && half.used == 0)
             .then(|| stroke("Planned", 1.4, palette.neutral, Some(PLANNED_DASH))),

@@ -4,6 +4,7 @@
 mod build;
 mod draw;
 mod frame;
+mod graticule;
 mod labels;
 mod legend;
 mod overview;
@@ -88,6 +89,8 @@ pub struct Scene {
     pub frame: MapFrame,
     pub markers: Vec<Marker>,
     pub links: Vec<Link>,
+    /// The markers of each triangle, and the class of its misclosure; the worst last.
+    triangles: Vec<([usize; 3], usize)>,
     /// What turns a standard ellipse into one of the project's confidence.
     pub confidence_factor: f64,
     pub outlier_limit: Option<f64>,

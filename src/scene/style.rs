@@ -24,6 +24,9 @@ pub struct Layers {
     pub switched_off: bool,
     pub legend: bool,
     pub grid: bool,
+    pub graticule: bool,
+    pub distortion: bool,
+    pub misclosures: bool,
 }
 
 impl Default for Layers {
@@ -39,6 +42,9 @@ impl Default for Layers {
             switched_off: true,
             legend: true,
             grid: false,
+            graticule: false,
+            distortion: false,
+            misclosures: false,
         }
     }
 }
@@ -80,6 +86,11 @@ impl Palette {
     };
 
     pub const CLASS_WIDTHS: [f32; 4] = [1.3, 1.7, 2.3, 3.2];
+
+    /// Of a triangle. The worse it closes, the stronger.
+    pub fn fill(&self, class: usize) -> Colour {
+        self.classes[class].with_opacity([26, 52, 90, 120][class])
+    }
 }
 
 impl Colouring {

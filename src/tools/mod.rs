@@ -4,6 +4,7 @@
 mod answer;
 mod arcs;
 mod fit;
+mod from_project;
 mod geodesics;
 mod heights;
 mod input;
@@ -64,6 +65,19 @@ pub enum Refusal {
 impl Tool {
     pub fn all() -> impl Iterator<Item = &'static Self> {
         TOOLS.into_iter().flat_map(|(_, tools)| tools)
+    }
+
+    /// Those of the stations that can fill in its form.
+    pub fn roles(&self) -> Vec<&'static str> {
+        let mut roles = Vec::new();
+        for (role, part) in self.inputs.iter().filter_map(|input| input.source) {
+            for role in matches!(part, Part::Distance | Part::Azimuth).then_some("from").into_iter().chain([role]) {
+                if !roles.contains(&role) {
+                    roles.push(role);
+                }
+            }
+        }
+        roles
     }
 
     pub fn named(name: &str) -> Option<&'static Self> {

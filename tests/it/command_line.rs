@@ -194,3 +194,41 @@ fn collimate_gives_the_errors_and_adjust_takes_the_pointings() {
     let none = folder.run("collimate hanover.helio --json");
     assert!(none.status == 3 && none.json()["converged"] == false && none.error.contains("no campaign"));
 }
+
+#[test]
+fn closures_transform_fit_and_tool() {
+    let folder = Folder::new();
+    let found = folder.run("closures hanover-observations.csv hanover-stations.csv --crs hanover --json").json();
+    assert_eq!(found["conditions"], serde_json::json!({"angle": 43, "side": 12}));
+    assert_eq!(found["triangles"].as_array().unwrap().len(), 51);
+
+    // PROJ gives 1 011 978.0768 and 194 321.1660 US feet.
+    folder.write("in.csv", "name,latitude,longitude\n=A,40.7,-73.9");
+    let forth = folder.run("transform --from EPSG:4269 --to EPSG:2263 in.csv -o feet.csv");
+    assert!(forth.out.starts_with("name,east,north,convergence,scale\n'=A,1011978.0767") && forth.error.is_empty());
+    let back = folder.run("transform --from EPSG:2263 --to EPSG:4269 feet.csv");
+    assert_eq!((&*back.out, &*back.error), ("name,latitude,longitude\n'=A,40.70000000000,-73.90000000000\n", ""));
+    let refused = folder.run("transform --from EPSG:4267 --to EPSG:4269 in.csv");
+    assert!(refused.status == 3 && refused.out.is_empty());
+    assert!(
+        folder
+            .run("transform --from EPSG:4267 --to EPSG:4269 --shift -8,160,176 in.csv")
+            .error
+            .contains("-8, 160, 176 m")
+    );
+    assert_eq!(folder.run("transform --from EPSG:4269 --to EPSG:2263 in.csv -o in.csv").status, 2);
+
+    folder.write("local.csv", "name,east,north\nA,0,0\nB,0,10\nC,5,5");
+    folder.write("known.csv", "name,east,north\nA,100,100\nB,110,100");
+    assert_close(
+        folder.run("fit local.csv --onto known.csv --json").json()["stations"][2]["north"].as_f64().unwrap(),
+        95.0,
+        1e-9,
+    );
+
+    let quadrant = folder.run("tool meridian-arc --latitude -90 --to-latitude 0 --json").json();
+    assert_close(quadrant["distance"].as_f64().unwrap(), 10_001_965.729_3, 2e-4);
+    let wrong = folder.run("tool meridian-arc --latitude 95 --to-latitude 0");
+    assert!(wrong.status == 2 && wrong.error.contains("--latitude"));
+    assert!(folder.run("crs british national").out.starts_with("EPSG:27700"));
+}

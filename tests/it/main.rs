@@ -4,13 +4,16 @@
 
 mod blunders;
 mod books;
+mod calculators;
 mod campaigns;
+mod closures;
 mod command_line;
 mod diagnosis;
 mod gama;
 mod hanover;
 mod layers;
 mod project_file;
+mod projections;
 mod properties;
 mod rounds;
 mod spatial;

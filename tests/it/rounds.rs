@@ -196,3 +196,49 @@ fn a_reduced_observation_stays_switched_off_when_its_pointings_change() {
     assert_eq!((off(&changed), off(&changed).len()), (off(&project), 1));
     assert_eq!(Project::read(&saved(&project), "").unwrap(), project);
 }
+
+fn left_out(all: &[Pointing]) -> Vec<usize> {
+    solve_campaign(&network(all), Campaign::Rounds)
+        .residuals
+        .iter()
+        .filter(|one| !one.is_used)
+        .map(|one| one.record.slot())
+        .collect()
+}
+
+#[test]
+fn a_pair_that_is_wrong_in_both_faces_is_found() {
+    let mut all = simulate(7, 1.0);
+    all.extend(simulate(8, 1.0).into_iter().map(|one| Pointing { set: one.set + 2, ..one }));
+    all.retain(|one| one.station == 0 && one.set < 4);
+    let pair: Vec<usize> = (0..all.len()).filter(|&at| (all[at].set, all[at].target) == (2, 3)).collect();
+    pair.iter().for_each(|&at| all[at].readings[0] = all[at].readings[0].map(|degrees| degrees + 40.0 / 3600.0));
+    assert_eq!(left_out(&all), pair);
+}
+
+#[test]
+fn a_slip_of_half_a_turn_takes_no_good_row_with_it_and_rounding_loses_none() {
+    let mut all = simulate(9, 1.0);
+    all[0].readings[0] = all[0].readings[0].map(|degrees| (degrees + 180.0) % 360.0);
+    assert_eq!(left_out(&all), [0]);
+    let mut rounded = simulate(10, 0.1);
+    rounded
+        .iter_mut()
+        .for_each(|one| one.readings[2] = one.readings[2].map(|metres| (metres * 1000.0).round() / 1000.0));
+    assert!(left_out(&rounded).is_empty());
+}
+
+#[test]
+fn a_circle_that_was_turned_within_a_set_stops_the_network_too() {
+    let mut all = simulate(11, 1.0);
+    all.iter_mut().filter(|one| one.station == 2).for_each(|one| one.set = 1);
+    assert!(errors(&network(&all))[0].to_string().contains("most at C. If the circle was turned"));
+}
+
+#[test]
+fn directions_without_a_zenith_angle_are_corrected_before_they_reach_the_network() {
+    let mut all = simulate(12, 0.0);
+    all.iter_mut().filter(|one| !one.is_face_two && one.target % 2 == 0).for_each(|one| one.readings[1] = None);
+    let solution = solve(&in_the_network(&network(&all)));
+    assert!(solution.sum_of_squares < 1e-3);
+}

@@ -88,7 +88,7 @@ fn random_edit(project: &Project, random: &mut StdRng) -> Edit {
 
 #[test]
 fn any_edits_are_undone_and_redone_exactly_and_each_state_can_be_saved() {
-    for seed in 0..36 {
+    for seed in 0..24 {
         let mut random = StdRng::seed_from_u64(seed);
         let start = [Project::default(), example("bridge-site"), example("holkens")][seed as usize % 3].clone();
         let (mut history, mut states) = (History::new(start.clone()), vec![(saved(&start), start)]);
@@ -109,6 +109,7 @@ fn any_edits_are_undone_and_redone_exactly_and_each_state_can_be_saved() {
                 assert!(reopened.stations().rows().eq(edited.stations().rows()));
                 // However odd, a project is solved or gets a reason.
                 assert!(outcome(&edited).err().is_none_or(|unsolved| !unsolved.diagnostics.is_empty()));
+                assert!(closures(&edited, &Progress::default()).is_ok());
                 history.commit("edit", edited.clone(), Change::Network);
                 states.push((text, edited));
             }

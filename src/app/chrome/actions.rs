@@ -53,7 +53,7 @@ impl Action {
     }
 }
 
-pub(super) fn all(state: &State) -> [(&'static str, Vec<Action>); 6] {
+pub(super) fn all(state: &State) -> [(&'static str, Vec<Action>); 7] {
     let help = action("Keys and mouse", Command::ShowHelp, true).keys(PLAIN, Key::F1, Unless::Nothing);
     [
         ("File", file(state)),
@@ -66,8 +66,16 @@ pub(super) fn all(state: &State) -> [(&'static str, Vec<Action>); 6] {
                 .map(|campaign| action(campaign.title(), Command::ShowPage(Page::of(campaign)), state.is_open))
                 .into(),
         ),
+        ("Tools", tools()),
         ("Help", vec![help]),
     ]
+}
+
+fn tools() -> Vec<Action> {
+    let pages = [("Transform coordinates", Page::Transform), ("Fit on known points", Page::Fit)]
+        .into_iter()
+        .chain(crate::tools::Tool::all().next().map(|tool| ("Calculators", Page::Tool(tool))));
+    pages.map(|(name, page)| action(name, Command::ShowPage(page), true)).collect()
 }
 
 fn file(state: &State) -> Vec<Action> {
@@ -79,7 +87,11 @@ fn file(state: &State) -> Vec<Action> {
         action("Save", Command::Save, is_open).keys(CTRL, Key::S, Unless::Nothing).apart(),
         action("Save as…", Command::Choose(Purpose::SaveAs), is_open).keys(CTRL_SHIFT, Key::S, Unless::Nothing),
         action(
-            if state.page.campaign().is_some() { "Export parameters…" } else { "Export adjusted coordinates…" },
+            match state.page {
+                Page::Campaign(_) => "Export parameters…",
+                page if page.is_calculation() => "Export result…",
+                _ => "Export adjusted coordinates…",
+            },
             export(Format::Csv),
             is_open,
         )
@@ -87,6 +99,7 @@ fn file(state: &State) -> Vec<Action> {
         .apart(),
         action("Export summary…", export(Format::Summary), is_open),
         action("Export JSON…", export(Format::Json), is_open),
+        action("Export misclosures…", Command::Choose(Purpose::ExportClosures), is_open),
         action("Close", Command::Close, is_open).keys(CTRL, Key::W, Unless::Typing).apart(),
         action("Quit", Command::Quit, true).keys(CTRL, Key::Q, Unless::Nothing),
     ]
@@ -124,8 +137,13 @@ fn edit(state: &State) -> Vec<Action> {
 }
 
 fn view(state: &State) -> Vec<Action> {
-    let tool =
-        |text, tool, key| action(text, Command::SetTool(tool), state.is_open).keys(PLAIN, key, Unless::TypingOrInTable);
+    let tool = |text, tool, key| {
+        action(text, Command::SetTool(tool), state.is_open && state.page == Page::Network).keys(
+            PLAIN,
+            key,
+            Unless::TypingOrInTable,
+        )
+    };
     let observe = if let Tool::Observe(kind) = state.tool { kind } else { Kind::Direction };
     vec![
         action("Fit the map", Command::Fit, state.is_open).keys(PLAIN, Key::F, Unless::TypingOrInTable),

@@ -101,7 +101,7 @@ impl Dialogs {
 
     fn crs(&mut self, ui: &mut Ui) -> Option<Reply> {
         ui.heading("Which CRS are the latitudes and longitudes in?");
-        ui.label("The network is adjusted on its ellipsoid. Give EPSG:code, a PROJ string, or hanover. A projected CRS gives grid coordinates too.");
+        ui.label("The network is adjusted on its ellipsoid. Give EPSG:code, a PROJ string, or a name. A projected CRS gives grid coordinates too.");
         let (text, is_entered) = self.field(ui, "CRS of the stations", "EPSG:4326");
         self.refusal.iter().for_each(|reason| _ = ui.colored_label(ui.visuals().error_fg_color, reason));
         match buttons(ui, [("OK", true), ("Later", false)]).or(is_entered.then_some(true))? {

@@ -137,6 +137,9 @@ fn layers(ui: &mut Ui, old: Layers, out: &mut Vec<Command>) {
         (&mut new.switched_off, "Switched-off observations"),
         (&mut new.legend, "Legend"),
         (&mut new.grid, "Coordinate grid"),
+        (&mut new.graticule, "Graticule"),
+        (&mut new.distortion, "Scale of the projection"),
+        (&mut new.misclosures, "Triangles by misclosure"),
     ];
     for (is_shown, name) in switches {
         ui.checkbox(is_shown, name);

@@ -1,11 +1,13 @@
 //! The fields of stations, observations and lines: how each is shown, and how typed text changes it.
 //! The tables, the clipboard and the inspector all go through these. Nothing here draws.
 
+mod closure;
 mod line;
 mod observation;
 mod record;
 mod station;
 
+pub use closure::ClosureField;
 pub use line::LineField;
 pub use observation::ObservationField;
 pub use record::RecordField;
@@ -14,6 +16,7 @@ pub use station::StationField;
 use super::state::{Page, Selection, Solved, State};
 use crate::campaign::Report;
 use crate::network::Solution;
+use crate::network::closures::Closures;
 use crate::project::{CampaignTable, Display, Edit, Project, Station, StationId};
 use crate::units::{ParseError, Quantity, fixed, parse_number};
 
@@ -25,6 +28,7 @@ pub struct Data<'a> {
     /// The campaign table that is shown, and its report.
     pub table: CampaignTable,
     pub report: Option<&'a Report>,
+    pub closures: Option<&'a Closures>,
 }
 
 impl<'a> Data<'a> {
@@ -35,11 +39,12 @@ impl<'a> Data<'a> {
             display: project.settings().display,
             table: if let Page::Campaign(table) = page { table } else { CampaignTable::Pointings },
             report: solved.and_then(|solved| solved.report(page)),
+            closures: None,
         }
     }
 
     pub fn of(state: &'a State) -> Self {
-        Self::new(state.project(), state.document.solved.as_deref(), state.page)
+        Self { closures: state.closures(), ..Self::new(state.project(), state.document.solved.as_deref(), state.page) }
     }
 }
 

@@ -126,6 +126,12 @@ impl App {
         match purpose {
             Purpose::Open => self.files.read(Request::default().with_paths(paths)),
             Purpose::Import => self.files.read(self.joining().with_paths(paths)),
+            Purpose::Points => {
+                self.state.document.point_files[usize::from(self.state.page == Page::Fit)] = Some(first);
+                // The same file may have changed.
+                self.jobs.calculated = None;
+            }
+            Purpose::ExportClosures => self.export_closures(first),
             Purpose::SaveAs => self.save_to(first),
             Purpose::Export(_) if self.may_export() => self.export(first),
             Purpose::Export(_) => {}

@@ -17,24 +17,28 @@ const TOO_FAST_FOR_A_PERSON: Duration = Duration::from_millis(600);
 pub enum Purpose {
     Open,
     Import,
+    /// A table to transform, or to fit on.
+    Points,
     SaveAs,
     Export(Format),
+    ExportClosures,
 }
 
 impl Purpose {
     pub fn verb(self) -> &'static str {
         match self {
-            Self::Open => "Open",
+            Self::Open | Self::Points => "Open",
             Self::Import => "Import",
             Self::SaveAs => "Save",
-            Self::Export(_) => "Export",
+            Self::Export(_) | Self::ExportClosures => "Export",
         }
     }
 
     /// The format that is written, for a purpose that writes.
     pub fn format(self) -> Option<Format> {
         match self {
-            Self::Open | Self::Import => None,
+            Self::Open | Self::Import | Self::Points => None,
+            Self::ExportClosures => Some(Format::Csv),
             Self::SaveAs => Some(Format::Project),
             Self::Export(format) => Some(format),
         }
@@ -121,11 +125,18 @@ impl App {
         let name =
             stem.unwrap_or_else(|| self.state.name().replace(|letter: char| "/\\:*?\"<>|".contains(letter), "-"));
         match purpose {
-            Purpose::Open | Purpose::Import => folder.join(""),
+            Purpose::Open | Purpose::Import | Purpose::Points => folder.join(""),
+            Purpose::ExportClosures => purpose.completed(folder.join(name + "-closures")),
             Purpose::SaveAs => purpose.completed(folder.join(name)),
-            Purpose::Export(_) => purpose.completed(
-                folder.join(name + if self.state.page.campaign().is_some() { "-parameters" } else { "-adjusted" }),
-            ),
+            Purpose::Export(_) => purpose.completed(folder.join(
+                name + match self.state.page {
+                    Page::Campaign(_) => "-parameters",
+                    Page::Transform => "-transformed",
+                    Page::Fit => "-fitted",
+                    Page::Tool(_) => "-result",
+                    _ => "-adjusted",
+                },
+            )),
         }
     }
 

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::{Dialog, Done, Purpose};
 use crate::app::App;
 use crate::job;
+use crate::network::closures::closures;
 use crate::project::Revision;
 
 impl App {
@@ -36,6 +37,12 @@ impl App {
     }
 
     pub(super) fn may_export(&mut self) -> bool {
+        if self.state.page.is_calculation() {
+            let has_answer = matches!(self.state.calculation(), Some(Ok(_)));
+            self.state.dialog =
+                (!has_answer).then(|| Dialog::message("There is no result to export", ["Complete the form first."]));
+            return has_answer;
+        }
         let is_solved = match self.state.page.campaign() {
             Some(_) => self.state.report().is_some_and(|report| report.is_solved()),
             None => self.state.solution().is_some(),
@@ -49,8 +56,25 @@ impl App {
         false
     }
 
-    /// The result of the campaign that is shown, or else of the network.
+    pub(super) fn export_closures(&self, path: PathBuf) {
+        let project = self.state.project().clone();
+        self.files.worker.submit(move |progress| {
+            let result =
+                closures(&project, progress)?.and_then(|found| job::export_closures(&path, &project, &found, &[]));
+            Ok(Done::Exported(path, result))
+        });
+    }
+
+    /// The result of the calculation or the campaign that is shown, or else of the network.
     pub(super) fn export(&self, path: PathBuf) {
+        if let Some((_, worked)) = self.state.document.calculated.clone().filter(|_| self.state.page.is_calculation()) {
+            let display = self.state.display();
+            return self.files.worker.submit(move |_| {
+                let result =
+                    worked.result.iter().try_for_each(|done| job::export_answer(&path, &done.answer, &display));
+                Ok(Done::Exported(path, result))
+            });
+        }
         let (document, page) = (&self.state.document, self.state.page);
         let (project, notes, Some(solved)) =
             (document.history.project().clone(), document.notes.clone(), document.solved.clone())

@@ -6,6 +6,7 @@ use super::figures::ellipse_text;
 use crate::app::state::{Selection, Tab};
 use crate::app::widgets::{banner, capitalised, figure, form, hints, link, section};
 use crate::app::{Command, State, theme};
+use crate::export::closures::overview;
 use crate::export::summary::outliers;
 use crate::feedback::{Severity, count};
 use crate::network::{GlobalTest, Solution};
@@ -21,6 +22,18 @@ pub fn show(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
     let problems = state.diagnostics().filter(|found| found.severity() != Severity::Note).count();
     if problems > 0 && state.tab != Tab::Problems && !state.project().observations().is_empty() {
         out.extend(link(ui, format!("See {}", count(problems, "problem"))).then_some(Command::ShowTab(Tab::Problems)));
+    }
+    if let Some(closures) = state.closures() {
+        section(ui, "Closures");
+        let hint = "From the observations as they were measured. Ferrero's error should be near their sigma, and the two solutions should agree.";
+        form(ui, "closures", |ui| {
+            overview(closures, &state.display()).into_iter().for_each(|(name, value)| figure(ui, name, hint, value))
+        });
+        closures
+            .diagnostics
+            .iter()
+            .for_each(|found| _ = ui.colored_label(theme::of_severity(ui, found.severity()), found.to_string()));
+        section(ui, "Adjustment");
     }
     let Some(solution) = state.solution() else { return };
     form(ui, "summary", |ui| statistics(ui, solution));

@@ -21,7 +21,7 @@ pub struct Arrangement<F> {
 
 pub struct Order<F> {
     pub rows: Arc<Vec<usize>>,
-    of: Option<(Arrangement<F>, Revision, Option<Revision>)>,
+    of: Option<(Arrangement<F>, Revision, [Option<Revision>; 2])>,
     worker: Option<Worker<Vec<usize>>>,
 }
 
@@ -37,8 +37,14 @@ impl<F: Field> Order<F> {
             self.rows = Arc::new(rows);
         }
         let (project, solved) = (state.project(), state.document.solved.clone());
-        let wanted =
-            (arrangement.clone(), state.document.history.revision(), solved.as_ref().map(|solved| solved.revision));
+        let wanted = (
+            arrangement.clone(),
+            state.document.history.revision(),
+            [
+                solved.as_ref().map(|solved| solved.revision),
+                state.document.closures.as_ref().map(|closures| closures.revision),
+            ],
+        );
         if self.of.replace(wanted.clone()).as_ref() == Some(&wanted) {
             return;
         }
@@ -48,10 +54,11 @@ impl<F: Field> Order<F> {
         {
             (self.rows, self.worker) = (Arc::new(arrangement.rows(&Data::of(state))), None);
         } else {
-            let (project, page) = (project.clone(), state.page);
-            self.worker
-                .get_or_insert_with(|| worker(context, Policy::NewestWins))
-                .submit(move |_| Ok(wanted.0.rows(&Data::new(&project, solved.as_deref(), page))));
+            let (project, page, closures) = (project.clone(), state.page, state.document.closures.clone());
+            self.worker.get_or_insert_with(|| worker(context, Policy::NewestWins)).submit(move |_| {
+                let closures = closures.as_ref().and_then(|closures| closures.result.as_ref().ok());
+                Ok(wanted.0.rows(&Data { closures, ..Data::new(&project, solved.as_deref(), page) }))
+            });
         }
     }
 }

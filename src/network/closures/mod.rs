@@ -79,8 +79,6 @@ impl Figure {
 pub struct Closure {
     pub figure: Figure,
     pub stations: Vec<StationId>,
-    /// Whether the last station leads back to the first.
-    pub is_loop: bool,
     pub misclosure: f64,
     /// For a gap, in its direction.
     pub sigma: f64,
@@ -97,7 +95,6 @@ impl Closure {
         Self {
             figure,
             stations: stations.iter().copied().map(StationId::from_slot).collect(),
-            is_loop: is_angle_sum || matches!(figure, Figure::RingSide | Figure::RingGap | Figure::LevellingLoop),
             misclosure: misclosure.value,
             sigma: survey.errors.covariance(misclosure, misclosure).max(0.0).sqrt(),
             allowed: 0.0,
@@ -123,10 +120,6 @@ impl Closure {
             length: Some(length),
             ..Self::new(survey, figure, stations, &Linear::default())
         }
-    }
-
-    fn closed(self) -> Self {
-        Self { is_loop: true, ..self }
     }
 
     /// In units of its sigma.

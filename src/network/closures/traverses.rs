@@ -179,13 +179,7 @@ impl Traverses<'_> {
         let angular = all
             .filter(|_| path.len() > 3)
             .map(|all| Closure::new(self.survey, Figure::TraverseAngle, &path, &inner_sum(&all)));
-        Some(
-            angular
-                .into_iter()
-                .chain([Closure::gap(self.survey, Figure::TraverseGap, &path, &gap, length)])
-                .map(Closure::closed)
-                .collect(),
-        )
+        Some(angular.into_iter().chain([Closure::gap(self.survey, Figure::TraverseGap, &path, &gap, length)]).collect())
     }
 
     fn between_fixed(&self, mut path: Vec<usize>) -> Option<Vec<Closure>> {

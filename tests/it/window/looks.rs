@@ -34,7 +34,7 @@ fn every_view_of_every_example_can_be_shown_and_has_named_controls() {
     let folder = folder();
     for title in ["Hanover", "Bridge site", "Oldenburg ring", "Heights of Hanover", "Holkens bastion"] {
         let mut window = Window::with_example(&folder, title);
-        for tab in ["Observations", "Lines", "Blunders", "Charts", "Problems", "Stations"] {
+        for tab in ["Observations", "Lines", "Closures", "Blunders", "Charts", "Problems", "Stations"] {
             let full_name = window
                 .harness
                 .query_all_by_label_contains(tab)

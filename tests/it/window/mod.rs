@@ -3,6 +3,7 @@
 mod campaigns;
 mod editing;
 mod files;
+mod geodesy;
 mod journeys;
 mod looks;
 

@@ -1,0 +1,99 @@
+//! The forms of the transformation and of the fit.
+
+use std::path::PathBuf;
+
+use egui::{Grid, TextEdit, Ui};
+
+use super::{heading, remark};
+use crate::app::crs_picker::crs_picker;
+use crate::app::files::Purpose;
+use crate::app::{Command, State};
+use crate::geodesy::Crs;
+use crate::job::Task;
+use crate::tools::FitOptions;
+
+#[derive(Default)]
+pub struct TransformForm {
+    from: String,
+    to: String,
+    shift: String,
+}
+
+/// The choice between the project's own points and a table's.
+fn source(ui: &mut Ui, own: &str, table: Option<&PathBuf>, out: &mut Vec<Command>) {
+    ui.horizontal(|ui| {
+        out.extend(ui.radio(table.is_none(), own).clicked().then_some(Command::ForgetPoints));
+        let file = table.and_then(|path| path.file_name()).map_or("A table…".into(), |name| name.to_string_lossy());
+        out.extend(ui.radio(table.is_some(), file).clicked().then_some(Command::Choose(Purpose::Points)));
+    });
+    ui.end_row();
+}
+
+fn grid(ui: &mut Ui, id: &str, rows: impl FnOnce(&mut Ui)) {
+    Grid::new(id).num_columns(3).min_col_width(90.0).spacing([10.0, 5.0]).show(ui, rows);
+}
+
+fn system(ui: &mut Ui, state: &State, name: &str, text: &mut String) {
+    ui.label(name);
+    ui.horizontal(|ui| {
+        ui.add_sized(
+            [320.0, 19.0],
+            TextEdit::singleline(text).hint_text("EPSG:code, a PROJ string, a name, or geographic"),
+        )
+        .accessible_name(name);
+        crs_picker(ui, name).into_iter().for_each(|chosen| *text = chosen);
+    });
+    remark(ui, state, name, Crs::new(text).as_ref().map_or("", Crs::title));
+}
+
+impl TransformForm {
+    pub fn show(&mut self, ui: &mut Ui, state: &State, out: &mut Vec<Command>) -> Option<Task> {
+        heading(ui, "Transform", "Coordinates in another system, with the grid's convergence and scale");
+        let table = state.document.point_files[0].clone();
+        let own = state.project().settings().crs.as_ref().filter(|_| table.is_none());
+        grid(ui, "transform", |ui| {
+            ui.label("Points");
+            source(ui, "The project's stations", table.as_ref(), out);
+            match own {
+                Some(crs) => {
+                    ui.label("From");
+                    ui.add(egui::Label::new(crs.title()).truncate());
+                    ui.end_row();
+                }
+                None => system(ui, state, "From", &mut self.from),
+            }
+            system(ui, state, "To", &mut self.to);
+            ui.label("Datum shift");
+            ui.add_sized([320.0, 19.0], TextEdit::singleline(&mut self.shift).hint_text("Empty for the published one"))
+                .accessible_name("Datum shift");
+            remark(ui, state, "shift", "dx,dy,dz in metres, and perhaps rx,ry,rz in arc seconds and ppm");
+        });
+        let from = own.map_or(self.from.clone(), |crs| crs.name().to_owned());
+        (!from.trim().is_empty() && !self.to.trim().is_empty()).then(|| Task::Transform {
+            from,
+            to: self.to.clone(),
+            shift: self.shift.clone(),
+            table,
+        })
+    }
+}
+
+pub fn fit(ui: &mut Ui, state: &State, options: &mut FitOptions, out: &mut Vec<Command>) -> Task {
+    heading(
+        ui,
+        "Fit on known points",
+        "Shifts, turns and scales the adjusted stations, to suit the known points of the same names",
+    );
+    let table = state.document.point_files[1].clone();
+    grid(ui, "fit", |ui| {
+        ui.label("Known points");
+        source(ui, "The fixed stations, with the network free", table.as_ref(), out);
+        ui.label("Method");
+        ui.horizontal(|ui| {
+            ui.checkbox(&mut options.in_space, "In space").on_hover_text("Otherwise heights are only shifted");
+            ui.checkbox(&mut options.keeps_scale, "Keep the scale");
+        });
+        ui.end_row();
+    });
+    Task::Fit { options: *options, table }
+}
