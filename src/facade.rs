@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::export::{json, stations_csv};
+use crate::export::{Subject, json, stations_csv};
 use crate::feedback::{Diagnostic, Progress};
 use crate::geodesy::Crs;
 use crate::units::AngleUnit;
@@ -61,7 +61,7 @@ impl Project {
     pub fn import(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &ImportOptions) -> Result<Self, Error> {
         let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
         let crs = options.crs.as_deref().map(Crs::new).transpose().map_err(error)?;
-        let options = import::Options { crs, angle_unit: options.angle_unit, is_design: false };
+        let options = import::Options { crs, angle_unit: options.angle_unit, ..import::Options::default() };
         let imported = job::load(project::Project::default(), &paths, &options, &Progress::default());
         imported
             .map(|read| Self { inner: read.project, diagnostics: read.diagnostics })
@@ -165,6 +165,9 @@ impl Adjustment {
 
     /// The adjusted stations, as `heliotrop adjust -o FILE.csv` writes them.
     pub fn write_csv(&self, mut out: impl Write) -> io::Result<()> {
-        stations_csv::write(&mut out, &self.project.inner, Some(&self.solution))
+        stations_csv::write(
+            &mut out,
+            Subject { project: &self.project.inner, solution: Some(&self.solution), notes: &[] },
+        )
     }
 }

@@ -190,11 +190,9 @@ impl App {
         let (project, solved, dragged) =
             (document.history.project().clone(), document.solved.clone(), document.dragged);
         self.jobs.drawer.submit(move |_| {
-            let solved = solved.as_ref().map(|solved| (&solved.project, &solved.outcome));
+            let solved = solved.as_ref().map(|solved| (&solved.project, solved.outcome.as_ref()));
             let charts = || {
-                solved
-                    .and_then(|(project, outcome)| Some(ChartData::new(project, outcome.as_ref().ok()?)))
-                    .unwrap_or_default()
+                solved.and_then(|(project, outcome)| Some(ChartData::new(project, outcome.ok()?))).unwrap_or_default()
             };
             let (scene, charts) = rayon::join(|| Scene::new(&project, solved, dragged), charts);
             Ok((

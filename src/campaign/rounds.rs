@@ -56,7 +56,10 @@ impl Pointing<'_> {
 
     /// The same target at another height has another zenith angle and slope distance.
     pub fn aim(&self) -> Unknown {
-        Unknown::Aim(self.line, self.number("target_height").unwrap_or(0.0).to_bits())
+        Unknown::Aim(
+            self.line,
+            ["instrument_height", "target_height"].map(|column| self.number(column).unwrap_or(0.0).to_bits()),
+        )
     }
 
     /// What c and t are multiplied by.
@@ -75,7 +78,7 @@ pub enum Unknown {
     Tilt,
     Zero(usize),
     Line(usize),
-    Aim(usize, u64),
+    Aim(usize, [u64; 2]),
 }
 
 /// Rough directions, so that the equations are free of whole turns.
@@ -173,7 +176,9 @@ fn pointings<'a>(rows: Vec<Row<'a>>, report: &mut Report) -> Vec<Pointing<'a>> {
         (HashMap::new(), HashMap::new(), HashMap::new(), HashMap::new());
     let mut has_guessed = false;
     let pointing = |row @ (_, record): Row<'a>| {
-        let height = record.number("instrument_height").unwrap_or(0.0).to_bits();
+        // Without a label, only a new height shows a new setup.
+        let height =
+            record.number("instrument_height").filter(|_| record.text("setup").is_empty()).unwrap_or(0.0).to_bits();
         let setup = number(&mut setups, (record.text("station"), record.text("setup"), height));
         let (set, line) =
             (number(&mut sets, (setup, record.text("set"))), number(&mut lines, (setup, record.text("target"))));

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand};
 
 use super::calculators::ToolCall;
+use super::reading::{Reading, sigma};
 use crate::export::Format;
 use crate::geodesy::{Crs, Helmert};
-use crate::project::{Edit, Estimator, Invalid, OutlierTest, Project, Scaling, Settings};
-use crate::units::AngleUnit;
+use crate::project::{Edit, Estimator, Instrument, InstrumentFigure, Invalid, OutlierTest, Project, Scaling, Settings};
 use crate::{campaign, import};
 
 /// A workbench for survey networks. With no command it opens the window.
@@ -22,7 +22,7 @@ use crate::{campaign, import};
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
-    /// A project, CSV tables or Gama XML, in any order
+    /// Projects, tables, instruments' downloads or other adjusters' files, in any order
     pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub choices: Choices,
@@ -49,10 +49,10 @@ pub enum Command {
     },
     /// Import files, and write them as a project or another format
     Convert {
-        /// A project, CSV tables or Gama XML, in any order
+        /// Projects, tables, instruments' downloads or other adjusters' files, in any order
         #[arg(required = true)]
         files: Vec<PathBuf>,
-        /// The file to write: .helio, or .csv (the stations as given). Repeatable
+        /// The file to write: .helio, .gkf (Gama), .obs.csv, or the stations as given in any format. Repeatable
         #[arg(short, long, required = true, value_name = "FILE", value_parser = output_without_result)]
         output: Vec<PathBuf>,
         #[command(flatten)]
@@ -75,13 +75,13 @@ impl Command {
 
 #[derive(Debug, Args)]
 pub struct Solve {
-    /// A project, CSV tables or Gama XML, in any order
+    /// Projects, tables, instruments' downloads or other adjusters' files, in any order
     #[arg(required = true)]
     pub files: Vec<PathBuf>,
     /// Print the result as JSON, in place of the summary
     #[arg(long)]
     pub json: bool,
-    /// Also write this file: .csv (the stations, misclosures or parameters), .json, .txt or .helio. Repeatable
+    /// Also write this file: .csv, .obs.csv, .json, .txt, .html, .svg, .dxf, .geojson, .kml, .pnezd, .penzd, .gsi, .xml (LandXML), .gkf (Gama) or .helio. Repeatable
     #[arg(short, long, value_name = "FILE", value_parser = output)]
     pub output: Vec<PathBuf>,
     #[command(flatten)]
@@ -101,9 +101,8 @@ pub struct Transform {
     /// From the first datum to the second: metres, arc seconds (position vector) and ppm
     #[arg(long, value_name = "DX,DY,DZ[,RX,RY,RZ,S]", allow_hyphen_values = true)]
     pub shift: Option<Helmert>,
-    /// What a bare number means as an observed angle
-    #[arg(long, value_name = "UNIT")]
-    pub angle_unit: Option<BareAngle>,
+    #[command(flatten)]
+    pub reading: Reading,
     /// Print JSON in place of CSV
     #[arg(long)]
     pub json: bool,
@@ -138,33 +137,18 @@ fn output_without_result(text: &str) -> Result<PathBuf, String> {
     }
 }
 
-#[derive(Debug, Clone, Copy, ValueEnum)]
-pub enum BareAngle {
-    Deg,
-    Gon,
-    /// DDD.MMSS
-    Packed,
-}
-
-impl From<BareAngle> for AngleUnit {
-    fn from(unit: BareAngle) -> Self {
-        match unit {
-            BareAngle::Deg => Self::Degrees,
-            BareAngle::Gon => Self::Gon,
-            BareAngle::Packed => Self::Packed,
-        }
-    }
-}
-
 /// Each overrides the project's own setting.
 #[derive(Debug, Clone, Args)]
 pub struct Choices {
     /// EPSG:code, a PROJ string or a built-in name. Adjust on its ellipsoid; without one, in a local plane
     #[arg(long, value_parser = Crs::new)]
     crs: Option<Crs>,
-    /// What a bare number means as an angle. D-M-S text never needs it
-    #[arg(long, value_name = "UNIT")]
-    angle_unit: Option<BareAngle>,
+    /// From the datum of the CRS to WGS 84, for GeoJSON and KML
+    #[arg(long, value_name = "DX,DY,DZ[,RX,RY,RZ,S]", allow_hyphen_values = true)]
+    shift: Option<Helmert>,
+    /// Default sigmas, as in direction=2,distance=0.003,distance_ppm=2: arc seconds and metres
+    #[arg(long, value_name = "NAME=VALUE,...", value_delimiter = ',', value_parser = sigma)]
+    sigma: Vec<(InstrumentFigure, f64)>,
     /// Free network: release fixed stations, and keep the shifts of the datum points least
     #[arg(long)]
     free: bool,
@@ -201,23 +185,30 @@ pub struct Choices {
     /// Give up after this many iterations [default: 50]
     #[arg(long, value_name = "N")]
     max_iterations: Option<u32>,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 impl Choices {
     pub fn import_options(&self) -> import::Options {
-        import::Options {
-            crs: self.crs.clone(),
-            angle_unit: self.angle_unit.map(AngleUnit::from),
-            is_design: self.design,
-        }
+        import::Options { crs: self.crs.clone(), is_design: self.design, is_free: self.free, ..self.reading.options() }
     }
 
     pub fn applied_to(&self, project: &Project) -> Result<Project, Invalid> {
         let mut changed = project.edited(Edit::SetSettings(self.settings(project.settings())))?;
+        if !self.sigma.is_empty() {
+            let named = self.reading.instrument.as_ref().and_then(|name| changed.instrument_named(name));
+            let known = named.or(changed.instruments().ids().next());
+            let id = known.map_or_else(|| changed.add_instrument(Instrument::default()), Ok)?;
+            let mut instrument = changed.instruments().get(id).cloned().unwrap_or_default();
+            self.sigma.iter().for_each(|&(field, value)| *field(&mut instrument) = value);
+            changed.set_instrument(id, instrument)?;
+        }
         if self.instrument_errors {
             changed = campaign::with_errors_in_network(&changed)?;
         }
-        let is_unchanged = project.records().is_empty() || (!self.instrument_errors && self.significance.is_none());
+        let is_unchanged = project.records().is_empty()
+            || (!self.instrument_errors && self.significance.is_none() && self.sigma.is_empty());
         if is_unchanged { Ok(changed) } else { campaign::refreshed(&changed) }
     }
 
@@ -234,6 +225,7 @@ impl Choices {
             significance: self.significance.unwrap_or(settings.significance),
             refraction: self.refraction.unwrap_or(settings.refraction),
             max_iterations: self.max_iterations.unwrap_or(settings.max_iterations),
+            shift_to_wgs84: self.shift.or(settings.shift_to_wgs84),
             ..settings.clone()
         }
     }

@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Args, FromArgMatches, Subcommand};
 
-use super::arguments::{BareAngle, output};
+use super::arguments::output;
+use super::reading::BareAngle;
 use super::{Failure, Status, print, protect_inputs, report, usage};
 use crate::export::{answer, json};
+use crate::import::{self, Source};
+use crate::job;
 use crate::project::Display;
 use crate::tools::{Input, InputKind, Notation, Refusal, Tool};
 use crate::units::{AngleFormat, AngleUnit};
-use crate::{import, job};
 
 #[derive(Debug, Args)]
 pub struct ToolOptions {
@@ -96,7 +98,7 @@ pub fn run(ToolCall { tool, mut texts, options }: ToolCall) -> Result<(), Failur
         tool.inputs.iter().zip(&mut texts).filter(|(input, _)| matches!(input.kind, InputKind::Table(_)))
     {
         protect_inputs(&[PathBuf::from(&*text)], &options.output)?;
-        let source = job::read(Path::new(text))?;
+        let source = Source::read(Path::new(text))?;
         *text = import::decode(&source, &mut notes)?.into_owned();
         files.push((input.name, source.name));
     }

@@ -1,7 +1,5 @@
 //! `transform`, `fit` and `crs`.
 
-use std::io::Read;
-
 use super::arguments::{Fit, Transform};
 use super::{Failure, Status, load, print, protect_inputs, report, usage};
 use crate::export::{Format, answer, json};
@@ -16,27 +14,15 @@ fn unsolved(cause: Diagnostic) -> Failure {
     Failure(Status::Unsolved, vec![cause])
 }
 
-fn standard_input() -> Result<Source, Diagnostic> {
-    let mut source = Source { name: "standard input".into(), bytes: Vec::new() };
-    std::io::stdin()
-        .read_to_end(&mut source.bytes)
-        .map_err(|error| Diagnostic::error(format!("It cannot be read: {error}.")).in_file(&source.name))?;
-    Ok(source)
-}
-
-pub fn transform(Transform { files, from, to, shift, angle_unit, json, output }: Transform) -> Result<(), Failure> {
+pub fn transform(Transform { files, from, to, shift, reading, json, output }: Transform) -> Result<(), Failure> {
     protect_inputs(&files, &output)?;
     let systems = from.map(|from| Route::systems(&from, &to)).transpose().map_err(usage)?;
     let sources: Vec<Source> = if files.is_empty() {
-        vec![standard_input()?]
+        vec![Source::read_from(std::io::stdin(), 0, "standard input".into())?]
     } else {
-        files.iter().map(|path| job::read(path)).collect::<Result<_, _>>()?
+        files.iter().map(|path| Source::read(path)).collect::<Result<_, _>>()?
     };
-    let options = Options {
-        crs: systems.as_ref().map(|[from, _]| from.clone()),
-        angle_unit: angle_unit.map(Into::into),
-        is_design: false,
-    };
+    let options = Options { crs: systems.as_ref().map(|[from, _]| from.clone()), ..reading.options() };
     let Imported { project, diagnostics: mut notes } =
         import(Project::default(), &sources, &options, &Progress::default())?;
     let own = || {
@@ -53,12 +39,8 @@ pub fn transform(Transform { files, from, to, shift, angle_unit, json, output }:
     for path in &output {
         if Format::of(path) == Ok(Format::Project) {
             let (edit, said) = route.project(&project).map_err(unsolved)?;
-            job::export(
-                path,
-                &project.edited(edit).map_err(|refusal| unsolved(Diagnostic::error(refusal)))?,
-                None,
-                &[],
-            )?;
+            let project = &project.edited(edit).map_err(|refusal| unsolved(Diagnostic::error(refusal)))?;
+            job::export(path, crate::export::Subject { project, solution: None, notes: &[] })?;
             let new: Vec<Diagnostic> = said.into_iter().filter(|note| !result.diagnostics.contains(note)).collect();
             result.diagnostics.extend(new);
         } else {
@@ -75,7 +57,7 @@ pub fn fit(Fit { onto, in_space, keep_scale, solve }: Fit) -> Result<(), Failure
     let (Imported { project, diagnostics: notes }, progress) =
         (load(&solve.files, &solve.choices, &solve.output)?, Progress::default());
     let known = onto
-        .map(|path| points::read_table(job::read(&path)?, project.settings().crs.as_ref(), &progress))
+        .map(|path| points::read_table(Source::read(&path)?, project.settings().crs.as_ref(), &progress))
         .transpose()?;
     let fitted = job::fit(&project, known, FitOptions { in_space, keeps_scale: keep_scale }, &progress);
     let mut result = fitted.map_err(|causes| Failure(Status::Unsolved, causes))?;

@@ -3,6 +3,7 @@
 mod arguments;
 mod calculators;
 mod coordinates;
+mod reading;
 
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
@@ -10,7 +11,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::export::{json, summary};
+use crate::export::{Subject, json, summary};
 use crate::feedback::{Diagnostic, Progress};
 use crate::import::{Imported, Refused};
 use crate::job::Launch;
@@ -130,7 +131,7 @@ fn adjust(
     let outcome = network::adjust(&project, &Progress::default()).map_err(Diagnostic::error)?;
     let solution =
         outcome.map_err(|unsolved| Failure(Status::Unsolved, [unsolved.diagnostics, notes.clone()].concat()))?;
-    outputs.iter().try_for_each(|path| job::export(path, &project, Some(&solution), &notes))?;
+    let remarks = write_all(outputs, Subject { project: &project, solution: Some(&solution), notes: &notes })?;
     print(|out| {
         if as_json {
             json::write(out, &project, &solution, &notes)
@@ -140,6 +141,7 @@ fn adjust(
     })?;
     report(&notes);
     report(&solution.diagnostics);
+    report(&remarks);
     // The process ends here, and freeing a large network piece by piece would only delay that.
     std::mem::forget((project, solution));
     Ok(())
@@ -169,11 +171,13 @@ fn convert(files: &[PathBuf], choices: &Choices, outputs: &[PathBuf]) -> Result<
     let Imported { project, diagnostics } = load(files, choices, outputs)?;
     report(&diagnostics);
 
-    for path in outputs {
-        job::export(path, &project, None, &diagnostics)?;
-    }
+    report(&write_all(outputs, Subject { project: &project, solution: None, notes: &diagnostics })?);
     _ = writeln!(io::stderr(), "Read {}.", summary::contents(&project, &Project::default()));
     Ok(())
+}
+
+fn write_all(outputs: &[PathBuf], subject: Subject) -> Result<Vec<Diagnostic>, Diagnostic> {
+    outputs.iter().map(|path| job::export(path, subject)).collect::<Result<Vec<_>, _>>().map(|remarks| remarks.concat())
 }
 
 fn check(choices: &Choices) -> Result<(), Failure> {

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::spreadsheet_text;
-use super::text_table::table;
+use super::text_table::Table;
 use crate::project::Display;
 use crate::tools::{Answer, Figure};
 
@@ -14,19 +14,16 @@ pub fn title(name: &str) -> String {
 }
 
 pub fn write_text(out: &mut dyn Write, answer: &Answer, display: &Display) -> io::Result<()> {
-    table(
-        out,
-        1,
-        &Vec::from_iter(answer.figures.iter().map(|(name, figure)| vec![title(name), figure.show(display)])),
-    )?;
+    Table::new("", 1, &[], answer.figures.iter().map(|(name, figure)| vec![title(name), figure.show(display)]))
+        .write(out)?;
     let Some(first) = answer.rows.first() else { return Ok(()) };
     if !answer.figures.is_empty() {
         writeln!(out)?;
     }
     let rows = answer.rows.iter().map(|row| row.iter().map(|figure| figure.show(display)).collect());
-    let lines: Vec<Vec<String>> =
-        [answer.columns.iter().map(|name| title(name)).collect()].into_iter().chain(rows).collect();
-    table(out, first.iter().take_while(|figure| matches!(figure, Figure::Text(_))).count(), &lines)
+    let text_columns = first.iter().take_while(|figure| matches!(figure, Figure::Text(_))).count();
+    Table { header: answer.columns.iter().map(|name| title(name)).collect(), ..Table::new("", text_columns, &[], rows) }
+        .write(out)
 }
 
 /// Its table, or else its figures as one row.

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::spreadsheet_text;
-use super::text_table::{section, with_header};
+use super::text_table::Table;
 use crate::campaign::{Estimate, Report, Unit};
 use crate::project::{Display, Project};
 use crate::units::fixed;
@@ -19,6 +19,17 @@ pub fn parameter_sigma(parameter: &Estimate, display: &Display) -> String {
     if parameter.sigma.is_finite() { parameter.unit.show_small(parameter.sigma, display, 2) } else { String::new() }
 }
 
+pub(super) fn parameters(report: &Report, display: &Display, is_shown: impl Fn(&Estimate) -> bool) -> Table {
+    let row =
+        |one: &Estimate| vec![parameter_name(one), one.unit.show(one.value, display), parameter_sigma(one, display)];
+    Table::new(
+        "Parameters",
+        1,
+        &["Name", "Value", "Sigma"],
+        report.parameters.iter().filter(|one| is_shown(one)).map(row),
+    )
+}
+
 /// With `in_full`, also the parameters that are found on the way, and every residual.
 pub fn write_summary(out: &mut dyn Write, project: &Project, reports: &[Report], in_full: bool) -> io::Result<()> {
     let display = &project.settings().display;
@@ -28,25 +39,18 @@ pub fn write_summary(out: &mut dyn Write, project: &Project, reports: &[Report],
     for report in reports {
         let (freedom, squares) = (report.degrees_of_freedom(), report.sum_of_squares());
         writeln!(out, "{}: {freedom} degrees of freedom, sum of squares {squares:.4}", report.campaign.title())?;
-        let shown = report.parameters.iter().filter(|one| in_full || one.is_main || one.name.ends_with("_at_setup"));
-        let parameters = shown
-            .map(|one| vec![parameter_name(one), one.unit.show(one.value, display), parameter_sigma(one, display)]);
-        section(out, "Parameters", 1, &with_header(&["Name", "Value", "Sigma"], parameters))?;
+        parameters(report, display, |one| in_full || one.is_main || one.name.ends_with("_at_setup")).write(out)?;
         let fits = report.fits.iter().map(|fit| {
             let sigma = fit.unit_sigma.map(|sigma| fit.unit.show_small(sigma, display, 2));
             vec![fit.name.clone(), fit.degrees_of_freedom.to_string(), sigma.unwrap_or_default()]
         });
-        section(out, "Fits", 1, &with_header(&["Name", "Degrees of freedom", "Sigma of unit weight"], fits))?;
+        Table::new("Fits", 1, &["Name", "Degrees of freedom", "Sigma of unit weight"], fits).write(out)?;
         let residuals = report.residuals.iter().filter(|one| in_full || one.is_outlier).map(|one| {
             let (size, tau) = (one.unit.show_small(one.value, display, 0), one.tau.map(|tau| fixed(tau, 2)));
             vec![one.label.clone(), one.series.into(), size, tau.unwrap_or_default(), one.status().into()]
         });
-        section(
-            out,
-            if in_full { "Residuals" } else { "Outliers" },
-            2,
-            &with_header(&["Row", "Of", "Residual", "Tau", ""], residuals),
-        )?;
+        Table::new(if in_full { "Residuals" } else { "Outliers" }, 2, &["Row", "Of", "Residual", "Tau", ""], residuals)
+            .write(out)?;
         writeln!(out)?;
     }
     Ok(())

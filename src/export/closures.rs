@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::answer::title;
 use super::spreadsheet_text;
-use super::text_table::{section, table, with_header};
+use super::text_table::Table;
 use crate::network::closures::{Closure, Closures, Figure};
 use crate::project::{Display, Project};
 use crate::units::{Quantity, fixed, grouped};
@@ -89,11 +89,7 @@ pub fn write_summary(out: &mut dyn Write, project: &Project, closures: &Closures
     if !project.title.is_empty() {
         writeln!(out, "{}\n", project.title)?;
     }
-    table(
-        out,
-        2,
-        &Vec::from_iter(overview(closures, display).into_iter().map(|(name, value)| vec![name.into(), value])),
-    )?;
+    Table::of_pairs("", overview(closures, display)).write(out)?;
     for kind in closures.all.chunk_by(|a, b| a.figure == b.figure) {
         let (mut listed, mut heading) = (Vec::from_iter(kind), title(kind[0].figure.name()));
         if listed.len() > most {
@@ -113,12 +109,7 @@ pub fn write_summary(out: &mut dyn Write, project: &Project, closures: &Closures
                 if one.is_exceeded() { "too large" } else { "" }.into(),
             ]
         });
-        section(
-            out,
-            &heading,
-            1,
-            &with_header(&["Stations", "Excess", "Misclosure", "Allowed", "Precision", ""], rows),
-        )?;
+        Table::new(&heading, 1, &["Stations", "Excess", "Misclosure", "Allowed", "Precision", ""], rows).write(out)?;
     }
     Ok(())
 }

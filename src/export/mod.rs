@@ -3,49 +3,143 @@
 pub mod answer;
 pub mod campaign;
 pub mod closures;
+mod dxf;
+mod features;
+mod format;
+mod gama;
+mod geojson;
+mod gsi;
 pub mod json;
+mod kml;
+mod landxml;
+mod observations_csv;
+mod point_list;
+mod report;
 pub mod stations_csv;
 pub mod summary;
+mod svg;
+mod tables;
 mod text_table;
 
-use std::path::Path;
+use std::borrow::Cow;
+use std::io::{self, Write};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Format {
-    Project,
-    Csv,
-    Json,
-    Summary,
+pub use format::Format;
+
+use crate::feedback::{Diagnostic, count, list};
+use crate::network::{Coordinates, Solution, StationResult};
+use crate::project::{Project, Station};
+use crate::units::LengthUnit;
+
+/// What is exported.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub project: &'a Project,
+    /// Without one, the stations are written as they were given.
+    pub solution: Option<&'a Solution>,
+    /// The diagnostics from reading the files.
+    pub notes: &'a [Diagnostic],
 }
 
-impl Format {
-    /// By the file's extension. The error says which are known.
-    pub fn of(path: &Path) -> Result<Self, String> {
-        let is_it = |format: &Self| {
-            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(format.extension()))
-        };
-        [Self::Project, Self::Csv, Self::Json, Self::Summary].into_iter().find(is_it).ok_or_else(|| {
-            format!("The format of {} is not known. End its name with .csv, .json, .txt or .helio.", path.display())
+/// What a format could not hold, or had to assume.
+type Remarks = Vec<Diagnostic>;
+
+pub fn write(out: &mut dyn Write, format: Format, subject: Subject) -> io::Result<Remarks> {
+    let Subject { project, solution, notes } = subject;
+    let solved = || solution.ok_or_else(|| unfit("This format holds a result. Adjust the network first."));
+    match format {
+        Format::Project => project.write(out)?,
+        Format::Csv => stations_csv::write(out, subject)?,
+        Format::Observations => observations_csv::write(out, subject)?,
+        Format::Json => json::write(out, project, solved()?, notes)?,
+        Format::Summary => {
+            summary::write(out, project, solved()?, usize::MAX)?;
+            write_diagnostics(out, solved()?.diagnostics.iter().chain(notes))?;
+        }
+        Format::Report => report::write(out, subject, solved()?)?,
+        Format::Svg => return svg::write(out, subject),
+        Format::Dxf => return dxf::write(out, subject),
+        Format::GeoJson => return geojson::write(out, subject),
+        Format::Kml => return kml::write(out, subject),
+        Format::Pnezd => return point_list::write(out, subject, [1, 0]),
+        Format::Penzd => return point_list::write(out, subject, [0, 1]),
+        Format::Gsi => return gsi::write(out, subject),
+        Format::Gama => return gama::write(out, subject),
+        Format::LandXml => return landxml::write(out, subject),
+    }
+    Ok(Remarks::new())
+}
+
+pub fn write_diagnostics<'a>(out: &mut dyn Write, mut all: impl Iterator<Item = &'a Diagnostic>) -> io::Result<()> {
+    all.try_for_each(|note| writeln!(out, "\n{}: {note}", note.severity()))
+}
+
+/// The refusal of a format that cannot hold its subject at all.
+pub fn unfit(cause: impl Into<String>) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, cause.into())
+}
+
+impl<'a> Subject<'a> {
+    fn stations(self) -> impl Iterator<Item = (&'a Station, Cow<'a, StationResult>)> {
+        let crs = self.project.settings().crs.as_ref();
+        self.project.stations().iter().map(move |(id, station)| {
+            let as_given = || StationResult {
+                coordinates: station.position.map(|position| Coordinates::of(position, crs)).unwrap_or_default(),
+                height: station.height,
+                ..StationResult::default()
+            };
+            (
+                station,
+                self.solution
+                    .and_then(|solution| solution.station(id))
+                    .map_or_else(|| Cow::Owned(as_given()), Cow::Borrowed),
+            )
         })
     }
 
-    pub fn extension(self) -> &'static str {
-        match self {
-            Self::Project => "helio",
-            Self::Csv => "csv",
-            Self::Json => "json",
-            Self::Summary => "txt",
-        }
+    /// Of a projected CRS, or else the one that the project is shown in.
+    fn drawing_unit(self) -> LengthUnit {
+        let settings = self.project.settings();
+        let of_grid = settings
+            .crs
+            .as_ref()
+            .filter(|crs| crs.is_projected())
+            .map(|crs| LengthUnit::of(crs.unit()).unwrap_or_default());
+        of_grid.unwrap_or(settings.display.lengths)
     }
 
-    pub fn needs_solution(self) -> bool {
-        matches!(self, Self::Json | Self::Summary)
+    /// Refuses where no station has grid coordinates, and else names those that have none.
+    fn off_grid(self) -> io::Result<Remarks> {
+        let names: Vec<&str> = self
+            .stations()
+            .filter(|(_, result)| result.coordinates.grid.is_none())
+            .map(|(station, _)| &*station.name)
+            .collect();
+        match names.len() < self.project.stations().len() {
+            true => Ok(Vec::from_iter(left_out(&names, "have no grid coordinates"))),
+            false => Err(unfit(
+                "This format needs grid coordinates, and no station has any. Adjust in a plane or a projected CRS, or write .csv.",
+            )),
+        }
     }
 }
 
+/// `why` completes "stations that …".
+fn left_out(names: &[&str], why: &str) -> Option<Diagnostic> {
+    let message = format!("Stations that {why} are left out ({}): {}.", count(names.len(), "station"), list(names));
+    (!names.is_empty()).then(|| Diagnostic::warning(message).with_stations(names.iter().map(|&name| name.into())))
+}
+
 /// Text that a spreadsheet will not run as a formula. The importer takes the mark off again.
-pub fn spreadsheet_text(text: &str) -> std::borrow::Cow<'_, str> {
+pub fn spreadsheet_text(text: &str) -> Cow<'_, str> {
     let is_formula =
         text.trim_start().starts_with(['=', '+', '-', '@']) && !text.parse::<f64>().is_ok_and(f64::is_finite);
     if is_formula { format!("'{text}").into() } else { text.into() }
+}
+
+/// Text for XML, which cannot hold most control characters even when they are escaped.
+fn xml_text(text: &str) -> String {
+    let is_forbidden =
+        |letter: char| (letter.is_control() && letter != '\n') || matches!(letter, '\u{fffe}' | '\u{ffff}');
+    quick_xml::escape::escape(text.replace(is_forbidden, " ")).into_owned()
 }

@@ -2,9 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::spreadsheet_text;
-use crate::network::{Coordinates, Solution, StationResult};
-use crate::project::{Project, Station};
+use super::{Subject, spreadsheet_text};
+use crate::network::{Coordinates, StationResult};
 use crate::units::fixed;
 
 /// A micrometre, in metres and in degrees.
@@ -31,17 +30,9 @@ const DECIMALS: [usize; 11] = {
 };
 
 /// The adjusted stations, or without a solution the given ones. A column that no station has is left out.
-pub fn write(out: &mut dyn Write, project: &Project, solution: Option<&Solution>) -> io::Result<()> {
-    let crs = project.settings().crs.as_ref();
-    let as_given = |station: &Station| StationResult {
-        coordinates: station.position.map(|position| Coordinates::of(position, crs)).unwrap_or_default(),
-        height: station.height,
-        ..StationResult::default()
-    };
-    let row = |(id, station)| {
-        (station, solution.and_then(|solution| solution.station(id).cloned()).unwrap_or_else(|| as_given(station)))
-    };
-    let rows: Vec<(&Station, StationResult)> = project.stations().iter().map(row).collect();
+pub fn write(out: &mut dyn Write, subject: Subject) -> io::Result<()> {
+    let (solution, crs) = (subject.solution, subject.project.settings().crs.as_ref());
+    let rows = Vec::from_iter(subject.stations());
     let unit = crs.map_or(1.0, |crs| crs.unit());
     let columns: Vec<usize> = (0..NUMBER_COLUMNS.len())
         .filter(|&column| rows.iter().any(|(_, result)| numbers(result, unit)[column].is_some()))

@@ -1,36 +1,60 @@
-//! Columns of text, lined up.
+//! A table of text, and its columns lined up.
 
 use std::io::{self, Write};
 
-pub fn with_header(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Vec<Vec<String>> {
-    [header.iter().map(|&title| title.to_owned()).collect()].into_iter().chain(rows).collect()
+pub struct Table {
+    pub title: String,
+    /// So many columns are aligned left, and the rest right.
+    pub text_columns: usize,
+    /// Empty for a list of names and values.
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<String>>,
 }
 
-/// A table under a title, without its empty columns; nothing if it has only a header.
-pub fn section(out: &mut dyn Write, title: &str, text_columns: usize, rows: &[Vec<String>]) -> io::Result<()> {
-    if rows.len() < 2 {
-        return Ok(());
+impl Table {
+    pub fn new(title: &str, text_columns: usize, header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Self {
+        Self {
+            title: title.into(),
+            text_columns,
+            header: header.iter().map(|&name| name.into()).collect(),
+            rows: Vec::from_iter(rows),
+        }
     }
-    let used: Vec<usize> =
-        (0..rows[0].len()).filter(|&column| rows[1..].iter().any(|row| !row[column].is_empty())).collect();
-    writeln!(out, "\n{title}")?;
-    table(
-        out,
-        text_columns,
-        &rows.iter().map(|row| used.iter().map(|&column| row[column].clone()).collect()).collect::<Vec<_>>(),
-    )
-}
 
-/// The first `text_columns` columns are aligned left, and the rest right.
-pub fn table(out: &mut dyn Write, text_columns: usize, rows: &[Vec<String>]) -> io::Result<()> {
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(200);
-    let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
-    for row in rows {
-        let padded = |(column, (cell, &width)): (usize, (&String, &usize))| match column < text_columns {
-            true => format!("  {cell:<width$}"),
-            false => format!("  {cell:>width$}"),
-        };
-        writeln!(out, "{}", row.iter().zip(&widths).enumerate().map(padded).collect::<String>().trim_end())?;
+    pub fn of_pairs<'a>(title: &str, pairs: impl IntoIterator<Item = (&'a str, String)>) -> Self {
+        Self::new(title, 2, &[], pairs.into_iter().map(|(name, value)| vec![name.into(), value]))
     }
-    Ok(())
+
+    pub fn with_columns(mut self, kept: &[usize]) -> Self {
+        for row in self.rows.iter_mut().chain([&mut self.header]).filter(|row| !row.is_empty()) {
+            *row = kept.iter().map(|&column| std::mem::take(&mut row[column])).collect();
+        }
+        Self { text_columns: kept.iter().filter(|&&column| column < self.text_columns).count(), ..self }
+    }
+
+    /// Without its empty columns; `None` if it has no row.
+    pub fn trimmed(self) -> Option<Self> {
+        let used: Vec<usize> = (0..self.rows.first()?.len())
+            .filter(|&column| self.rows.iter().any(|row| !row[column].is_empty()))
+            .collect();
+        Some(self.with_columns(&used))
+    }
+
+    pub fn write(self, out: &mut dyn Write) -> io::Result<()> {
+        let Some(Self { title, text_columns, header, rows }) = self.trimmed() else { return Ok(()) };
+        if !title.is_empty() {
+            writeln!(out, "\n{title}")?;
+        }
+        let all = || [&header].into_iter().filter(|header| !header.is_empty()).chain(&rows);
+        let width = |column: usize| all().map(|row| row[column].chars().count()).max().unwrap_or(0).min(200);
+        let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
+        for row in all() {
+            let padded = |(column, (cell, &width)): (usize, (&String, &usize))| match column < text_columns {
+                true => format!("  {cell:<width$}"),
+                false => format!("  {cell:>width$}"),
+            };
+            writeln!(out, "{}", row.iter().zip(&widths).enumerate().map(padded).collect::<String>().trim_end())?;
+        }
+        Ok(())
+    }
 }

@@ -22,8 +22,8 @@ const NAMED: [(&str, &str); 10] = [
 ];
 
 /// Three shifts in metres, three rotations in arc seconds (of the position vector, as in PROJ), and a scale in ppm.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Helmert([f64; 7]);
+#[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Helmert(pub [f64; 7]);
 
 impl std::str::FromStr for Helmert {
     type Err = String;

@@ -41,7 +41,6 @@ pub fn unit(
         "Say what a bare number means with --angle-unit deg, gon or packed, or in the header, as in \"value (gon)\".";
     let ask = |line, doubt: String| Refused {
         errors: vec![Diagnostic::error(format!("{doubt} {option}")).at_line(sheet.file, line)],
-        needs_angle_unit: true,
     };
     let note = match (given, beyond_circle, with_seconds.filter(|_| all_could_be_packed), first) {
         (None, Some((line, text)), ..) => {

@@ -29,8 +29,9 @@ pub enum Column {
     SigmaEast,
     SigmaNorth,
     SigmaHeight,
-    /// X or Y, which surveyors do not agree on.
-    UnnamedAxis,
+    /// Surveyors do not agree on which is east.
+    X,
+    Y,
     /// Written by an export, and of no use as input.
     Result,
     Kind,
@@ -65,23 +66,27 @@ pub enum Column {
 type Names = &'static [(Column, &'static str)];
 
 const STATIONS: Names = &[
-    (Column::Name, "name station point id pointid pointname stationname stationid pt pid no number"),
-    (Column::East, "east easting e"),
-    (Column::North, "north northing n"),
+    (
+        Column::Name,
+        "name station point id pointid pointname stationname stationid pt pid no number ptid ptno pointno pointnumber stn mark p",
+    ),
+    (Column::East, "east easting eastings e"),
+    (Column::North, "north northing northings n"),
     (Column::Latitude, "latitude lat"),
     (Column::Longitude, "longitude lon long lng"),
-    (Column::Height, "height h z elevation elev"),
+    (Column::Height, "height h z elevation elev el rl"),
     (Column::Fixed, "fixed fix held"),
     (Column::Datum, "datum"),
     (Column::GeoidHeight, "geoidheight geoid undulation"),
     (Column::DeflectionNorth, "deflectionnorth xi"),
     (Column::DeflectionEast, "deflectioneast eta"),
     (Column::Refraction, "refraction"),
-    (Column::Note, "note description desc code comment remark"),
+    (Column::Note, "note description desc code comment remark remarks notes d"),
     (Column::SigmaEast, "sigmaeast"),
     (Column::SigmaNorth, "sigmanorth"),
     (Column::SigmaHeight, "sigmaheight"),
-    (Column::UnnamedAxis, "x y"),
+    (Column::X, "x"),
+    (Column::Y, "y"),
     (
         Column::Result,
         "adjusted ellipsemajor ellipseminor ellipseazimuth convergence scale residualeast residualnorth residualheight",
@@ -90,10 +95,10 @@ const STATIONS: Names = &[
 
 const OBSERVATIONS: Names = &[
     (Column::Kind, "kind type observationtype obstype"),
-    (Column::From, "from station at fromstation standpoint"),
-    (Column::To, "to target tostation foresight fs"),
+    (Column::From, "from station at fromstation standpoint frompoint occupied stn"),
+    (Column::To, "to target tostation foresight fs topoint"),
     (Column::Back, "back backsight bs"),
-    (Column::Value, "value observed observation measured reading obs val"),
+    (Column::Value, "value observed observation measured measurement observedvalue reading obs val"),
     (Column::Sigma, "sigma stddev stdev sd std stderr standarddeviation σ"),
     (Column::Set, "set setup round"),
     (Column::Instrument, "instrument"),
@@ -103,6 +108,7 @@ const OBSERVATIONS: Names = &[
     (Column::Fixed, "fixed fix held"),
     (Column::Enabled, "enabled use active"),
     (Column::Correlations, "correlations correlation"),
+    (Column::Result, "adjusted residual w redundancy outlier"),
 ];
 
 const INSTRUMENTS: Names = &[
@@ -181,14 +187,30 @@ impl TableKind {
         campaigns.chain([Self::Observations, Self::Instruments, Self::Stations])
     }
 
-    /// The column that a header stands for, and its units; those are `None` if it names one that is not known.
-    pub fn column(self, header: &str) -> Option<(Column, Option<Units>)> {
-        let names = match self {
+    fn names(self) -> Names {
+        match self {
             Self::Stations => STATIONS,
             Self::Observations => OBSERVATIONS,
             Self::Instruments => INSTRUMENTS,
             Self::Campaign(_) => &[(Column::Enabled, "enabled used use"), (Column::Kind, "kind type")],
-        };
+        }
+    }
+
+    pub fn name_of(self, column: Column) -> &'static str {
+        match (self, column) {
+            (Self::Campaign(table), Column::Campaign(at)) => table.columns()[at].name,
+            _ => self
+                .names()
+                .iter()
+                .find(|known| known.0 == column)
+                .and_then(|known| known.1.split(' ').next())
+                .unwrap_or_default(),
+        }
+    }
+
+    /// The column that a header stands for, and its units; those are `None` if it names one that is not known.
+    pub fn column(self, header: &str) -> Option<(Column, Option<Units>)> {
+        let names = self.names();
         let named = |name: &str| {
             let name = key(name.trim_start_matches('#'));
             let is_among = |names: &str| !name.is_empty() && names.split(' ').any(|known| known == name);

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Target;
+use super::{Clashes, Target};
 use crate::feedback::Diagnostic;
 use crate::project::{Deflection, Invalid, Kind, Observation, Project, Station, StationId};
 
@@ -11,9 +11,10 @@ pub fn station(target: &mut Target, new: Station) -> Result<StationId, Invalid> 
     let project = &mut target.project;
     let known = project.station_named(&new.name).and_then(|id| Some((id, project.stations().get(id)?.clone())));
     let Some((id, old)) = known else { return project.add_station(new) };
-    let (name, notes) = (&new.name, &mut target.notes);
+    let (name, notes, clashes) = (&new.name, &mut target.notes, target.options.clashes);
     let mut prefers_new = |what: &str, differ: bool, fixed: [bool; 2]| match (differ, fixed) {
         (false, _) => Ok(false),
+        _ if clashes != Clashes::Refuse => Ok(clashes == Clashes::Replace),
         (true, [old, new]) if old != new => {
             notes.push(Diagnostic::note(format!(
                 "{name} is given twice. Its fixed {what} is used, and the other is not."
@@ -21,14 +22,14 @@ pub fn station(target: &mut Target, new: Station) -> Result<StationId, Invalid> 
             Ok(new)
         }
         _ => Err(Invalid(format!(
-            "{name} is given twice, with a different {what}. If one name is used for two points, rename one; else remove one of the lines."
+            "{name} is given twice, with a different {what}. If one name is used for two points, rename one; else remove one of the lines, or use --clashes keep or replace."
         ))),
     };
     fn differ<T: PartialEq>(old: Option<T>, new: Option<T>) -> bool {
         old.zip(new).is_some_and(|(old, new)| old != new)
     }
     fn pick<T>(old: Option<T>, new: Option<T>, prefers_new: bool) -> Option<T> {
-        if prefers_new { new } else { old.or(new) }
+        if prefers_new { new.or(old) } else { old.or(new) }
     }
     let fixed = [old.fixed, new.fixed];
     let position =
@@ -39,15 +40,15 @@ pub fn station(target: &mut Target, new: Station) -> Result<StationId, Invalid> 
     let others = differ(old.geoid_height, new.geoid_height)
         || differ(old.refraction, new.refraction)
         || differ(old_deflection, new_deflection);
-    prefers_new("geoid height, deflection or refraction", others, [false; 2])?;
+    let others = prefers_new("geoid height, deflection or refraction", others, [false; 2])?;
     let merged = Station {
         position: pick(old.position, new.position, position),
         height: pick(old.height, new.height, height),
         fixed: old.fixed.or(new.fixed),
         datum: old.datum.or(new.datum),
-        geoid_height: old.geoid_height.or(new.geoid_height),
-        deflection: old_deflection.unwrap_or(new.deflection),
-        refraction: old.refraction.or(new.refraction),
+        geoid_height: pick(old.geoid_height, new.geoid_height, others),
+        deflection: pick(old_deflection, new_deflection, others).unwrap_or_default(),
+        refraction: pick(old.refraction, new.refraction, others),
         note: if new.note.is_empty() || new.note == old.note {
             old.note
         } else {
@@ -94,6 +95,7 @@ pub fn project(target: &mut Target, other: Project) -> Result<(), Invalid> {
             "It is in another CRS than the project that it would join. Choose one for both (--crs).".into(),
         ));
     }
+    target.project.origins.extend(other.origins.iter().cloned());
     let mut instruments = HashMap::new();
     for (id, instrument) in other.instruments().iter() {
         let same = target.project.instruments().iter().find(|&(_, known)| known == instrument).map(|(id, _)| id);
@@ -118,6 +120,29 @@ pub fn project(target: &mut Target, other: Project) -> Result<(), Invalid> {
         };
         target.project.correlate(target.project.observations().next_id(), &mut new, &other.correlations_above(id))?;
         target.project.add_observation(new)?;
+    }
+    Ok(())
+}
+
+/// Adds observations with their sigmas and correlations from one covariance matrix, in metres.
+pub fn correlated(
+    project: &mut Project,
+    rows: Vec<Observation>,
+    covariance: &nalgebra::DMatrix<f64>,
+) -> Result<(), Invalid> {
+    if covariance.clone().cholesky().is_none() {
+        return Err(Invalid("Its covariance matrix is not positive definite. Check its numbers.".into()));
+    }
+    let (sigmas, mut ids) = (covariance.diagonal().map(f64::sqrt), Vec::new());
+    for (at, mut row) in rows.into_iter().enumerate() {
+        row.sigma = Some(sigmas[at]);
+        row.set_correlations(
+            ids.iter()
+                .enumerate()
+                .map(|(above, &id)| (id, covariance[(at, above)] / (sigmas[at] * sigmas[above])))
+                .collect(),
+        );
+        ids.push(project.add_observation(row)?);
     }
     Ok(())
 }

@@ -45,6 +45,8 @@ pub struct Sheet<'a> {
     columns: Vec<Option<(Column, Units)>>,
     /// Whether some number can only have a decimal point, and whether one can only have a decimal comma.
     decimal_marks: OnceCell<[bool; 2]>,
+    /// The metres in a length that names no unit, if the user has said.
+    length_unit: Option<f64>,
 }
 
 fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
@@ -83,12 +85,13 @@ impl<'a> Sheet<'a> {
                         headers,
                         columns: Vec::new(),
                         decimal_marks,
+                        length_unit: None,
                     }
                     .with_columns();
                 }
             }
         }
-        let message = "No header was found. A stations table needs a line such as name,east,north,fixed and an \
+        let message = "Its format is not known, and no header was found. A stations table needs a line such as name,east,north,fixed and an \
                        observations table one such as kind,from,to,value,sigma.";
         Err(Diagnostic::error(message).in_file(file))
     }
@@ -109,7 +112,7 @@ impl<'a> Sheet<'a> {
                 self.columns.push(None);
                 continue;
             }
-            let may_repeat = matches!(column, Column::Result | Column::UnnamedAxis | Column::Note);
+            let may_repeat = matches!(column, Column::Result | Column::Note);
             if let Some(first) = self.position(column).filter(|_| !may_repeat) {
                 let first = &self.headers[first];
                 return Err(
@@ -119,6 +122,40 @@ impl<'a> Sheet<'a> {
             self.columns.push(Some((column, units)));
         }
         Ok(self)
+    }
+
+    pub fn with_length_unit(self, length_unit: Option<f64>) -> Self {
+        Self { length_unit, ..self }
+    }
+
+    /// Whether no row is too long, or lacks more than a last flag or note. Between blanks an empty cell leaves no trace.
+    pub fn is_rectangular(&self) -> bool {
+        let mut is_so = true;
+        self.visit(|row| {
+            let filled = row.record.iter().filter(|cell| !cell.is_empty()).count();
+            is_so &= filled <= self.headers.len();
+            is_so &= self
+                .columns
+                .iter()
+                .skip(filled)
+                .flatten()
+                .all(|(column, _)| matches!(column, Column::Fixed | Column::Note));
+            true
+        });
+        is_so
+    }
+
+    /// What each header was taken for.
+    pub fn columns_in_words(&self) -> String {
+        let taken = self.headers.iter().zip(&self.columns).filter_map(|(header, column)| {
+            let name = self.kind.name_of(column.as_ref()?.0);
+            Some(if key(header).starts_with(&key(name)) || column.as_ref()?.0 == Column::Result {
+                header.clone()
+            } else {
+                format!("{header} as {name}")
+            })
+        });
+        format!("Columns: {}", taken.collect::<Vec<_>>().join(", "))
     }
 
     pub fn in_header(&self, message: impl Display) -> Diagnostic {
@@ -192,7 +229,7 @@ impl<'a> Sheet<'a> {
             let message = format!("The {columns} {} {are} not known, and not used.", list(&unknown));
             target.notes.push(Diagnostic::warning(message).at_line(self.file, self.header_line));
         }
-        if errors.is_empty() { Ok(()) } else { Err(Refused { errors, needs_angle_unit: false }) }
+        if errors.is_empty() { Ok(()) } else { Err(Refused { errors }) }
     }
 
     fn decimal_marks(&self) -> [bool; 2] {
@@ -290,7 +327,7 @@ impl Row<'_> {
 
     /// In metres. `unit` is the metres in a number that names no unit.
     pub fn length_in(&self, column: Column, unit: f64) -> Result<Option<f64>, Fault> {
-        self.scaled(column, "a length", |units| units.metres, unit)
+        self.scaled(column, "a length", |units| units.metres, self.sheet.length_unit.unwrap_or(unit))
     }
 
     pub fn length(&self, column: Column) -> Result<Option<f64>, Fault> {

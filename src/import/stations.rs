@@ -2,20 +2,41 @@
 
 use super::columns::{Column, key};
 use super::sheet::{Fault, Row, Sheet};
-use super::{Refused, Target, merge};
+use super::{AxisOrder, Refused, Target, merge};
 use crate::feedback::{Diagnostic, list};
 use crate::project::{Components, Deflection, Kind, Observation, Position, Station, StationId};
 use crate::units::{Angle, AngleUnit, Bearing, Measure};
 
-pub fn read(target: &mut Target, sheet: &Sheet) -> Result<(), Refused> {
-    if sheet.has(Column::UnnamedAxis) && !sheet.has(Column::East) && !sheet.has(Column::Latitude) {
-        return Err(sheet
-            .in_header("X is east to some and north to others. Rename the columns X and Y to east and north.")
-            .into());
-    }
+/// A list without a header. Its heights are in the unit of its coordinates, and only its file's name may tell their order.
+pub fn read_list(target: &mut Target, mut sheet: Sheet) -> Result<Vec<String>, Refused> {
+    let name = sheet.file.to_lowercase();
+    let named = [("pnez", AxisOrder::NorthEast), ("penz", AxisOrder::EastNorth)]
+        .into_iter()
+        .find(|(word, _)| name.rsplit(['/', '\\']).next().is_some_and(|name| name.contains(word)));
+    let doubt = || {
+        Diagnostic::error("A list of points with no header may have north first (PNEZD) or east first (PENZD). Say which with --axes ne or --axes en.").in_file(sheet.file)
+    };
+    let order = target.options.axes.or(named.map(|(_, order)| order)).ok_or_else(doubt)?;
+    let unit = target.options.length_unit.or(target.project.settings().crs.as_ref().map(|crs| crs.unit()));
+    sheet.header_line = 0;
+    read(target, &sheet.with_length_unit(unit), Some(order))?;
+    Ok(vec![format!(
+        "Columns: name, {}, height, note",
+        if order == AxisOrder::EastNorth { "east, north" } else { "north, east" }
+    )])
+}
+
+pub fn read(target: &mut Target, sheet: &Sheet, order: Option<AxisOrder>) -> Result<(), Refused> {
+    let has_only_x_and_y =
+        (sheet.has(Column::X) || sheet.has(Column::Y)) && !sheet.has(Column::East) && !sheet.has(Column::Latitude);
+    let axes = match (has_only_x_and_y, order) {
+(false, _) => [Column::East, Column::North],
+(true, Some(AxisOrder::EastNorth)) => [Column::X, Column::Y],
+(true, Some(AxisOrder::NorthEast)) => [Column::Y, Column::X],
+(true, None) => return Err(sheet.in_header("X is east to some and north to others. Say which with --axes en (X is east) or --axes ne, or name the columns east and north.").into()), };
     let mut fixed_in_north_only = Vec::new();
     sheet.read(target, |target, row| {
-        let station = station(target, row)?;
+        let station = station(target, row, axes)?;
         if station.fixed == Components([false, true, false]) {
             fixed_in_north_only.push(station.name.clone());
         }
@@ -36,12 +57,12 @@ fn is_weighted(row: &Row) -> bool {
     row.text(Column::Fixed).is_some_and(|text| key(text) == "weighted")
 }
 
-fn station(target: &Target, row: &Row) -> Result<Station, Fault> {
+fn station(target: &Target, row: &Row, [east, north]: [Column; 2]) -> Result<Station, Fault> {
     let name = row.required(Column::Name, "name")?;
     let crs = target.project.settings().crs.as_ref();
     let unit = crs.map_or(1.0, |crs| crs.unit());
     let half = |what| Fault(format!("{name} has only one of {what}. Give both, or neither."));
-    let grid = match (row.length_in(Column::East, unit)?, row.length_in(Column::North, unit)?) {
+    let grid = match (row.length_in(east, unit)?, row.length_in(north, unit)?) {
         (Some(east), Some(north)) => Some(Position::Grid { east, north }),
         (None, None) => None,
         _ => return Err(half("east and north")),

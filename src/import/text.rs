@@ -8,6 +8,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use super::Source;
 use crate::feedback::Diagnostic;
 
+pub const NOT_TEXT: &str =
+    "This is neither a text file nor an xlsx workbook. Export it from its program as one of those.";
+
 pub fn decode<'a>(source: &'a Source, notes: &mut Vec<Diagnostic>) -> Result<Cow<'a, str>, Diagnostic> {
     let error = |message: &str| Diagnostic::error(message).in_file(&source.name);
     let (marked, mark_length) = Encoding::for_bom(&source.bytes).unzip();
@@ -22,7 +25,7 @@ pub fn decode<'a>(source: &'a Source, notes: &mut Vec<Diagnostic>) -> Result<Cow
         return Err(error("The file is empty."));
     }
     if text[..length].contains('\0') {
-        return Err(error("This is not a text file. Heliotrop reads its own projects, CSV tables and Gama XML."));
+        return Err(error(NOT_TEXT));
     }
     if is_damaged {
         let line = text.lines().position(|line| line.contains('\u{fffd}')).unwrap_or(0) + 1;

@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::points::{control, points, read_table};
-use super::read;
 use crate::feedback::{Diagnostic, Progress};
 use crate::geodesy::Crs;
-use crate::import::Imported;
+use crate::import::{Imported, Source};
 use crate::project::{Edit, Project, Settings};
 use crate::tools::{self, Answer, FitOptions, Notation, Refusal, Route, Tool};
 
@@ -40,7 +39,7 @@ fn first(causes: Vec<Diagnostic>) -> Refusal {
 }
 
 fn table_in(path: &Path, crs: Option<&Crs>, progress: &Progress) -> Result<Imported, Refusal> {
-    read_table(read(path).map_err(Refusal::Unsolvable)?, crs, progress).map_err(|refused| first(refused.errors))
+    read_table(Source::read(path).map_err(Refusal::Unsolvable)?, crs, progress).map_err(|refused| first(refused.errors))
 }
 
 impl Task {

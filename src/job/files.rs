@@ -1,10 +1,10 @@
 use std::path::{Path, PathBuf};
 
 use crate::campaign::Report;
-use crate::export::{Format, answer, campaign, closures, json, stations_csv, summary};
+use crate::export::{Format, Subject, answer, campaign, closures, json, unfit, write_diagnostics};
 use crate::feedback::{Diagnostic, Progress};
 use crate::import::{Imported, Options, Refused, Source, import};
-use crate::network::Solution;
+use crate::network::adjust;
 use crate::network::closures::Closures;
 use crate::project::{Display, Invalid, Project, write_atomically};
 use crate::tools::Answer;
@@ -19,40 +19,26 @@ pub struct Launch {
     pub settings: ChangeSettings,
 }
 
-pub fn read(path: &Path) -> Result<Source, Diagnostic> {
-    let name = path.display().to_string();
-    match std::fs::read(path) {
-        Ok(bytes) => Ok(Source { name, bytes }),
-        Err(error) => {
-            Err(Diagnostic::error(format!("It cannot be read: {error}. Check the name and the folder.")).in_file(&name))
-        }
-    }
-}
-
 /// Adds the files to `project`.
 pub fn load(project: Project, paths: &[PathBuf], options: &Options, progress: &Progress) -> Result<Imported, Refused> {
-    let sources: Vec<Source> = paths.iter().map(|path| read(path)).collect::<Result<_, _>>()?;
+    let sources: Vec<Source> = paths.iter().map(|path| Source::read(path)).collect::<Result<_, _>>()?;
     import(project, &sources, options, progress)
 }
 
-/// Writes a file in the format of its extension. `notes` are the diagnostics from reading.
-pub fn export(
-    path: &Path,
-    project: &Project,
-    solution: Option<&Solution>,
-    notes: &[Diagnostic],
-) -> Result<(), Diagnostic> {
-    match (Format::of(path).map_err(Diagnostic::error)?, solution) {
-        (Format::Project, _) => write_atomically(path, |out| project.write(out)),
-        (Format::Csv, _) => write_atomically(path, |out| stations_csv::write(out, project, solution)),
-        (Format::Json, Some(solution)) => write_atomically(path, |out| json::write(out, project, solution, notes)),
-        (Format::Summary, Some(solution)) => write_atomically(path, |out| {
-            summary::write(out, project, solution, usize::MAX)?;
-            write_diagnostics(out, solution.diagnostics.iter().chain(notes))
-        }),
-        (_, None) => Err(Diagnostic::error("This format holds a result. Adjust the network first.")
-            .in_file(&path.display().to_string())),
-    }
+/// Writes a file in the format of its extension. Returns what the format could not hold.
+pub fn export(path: &Path, subject: Subject) -> Result<Vec<Diagnostic>, Diagnostic> {
+    let format = Format::of(path).map_err(Diagnostic::error)?;
+    // Gama needs each sigma, and directions in one face, and only an adjustment finds those.
+    let adjusted = (format == Format::Gama && subject.solution.is_none())
+        .then(|| adjust(subject.project, &Progress::default()).ok()?.ok())
+        .flatten();
+    let subject = Subject { solution: subject.solution.or(adjusted.as_ref()), ..subject };
+    let remarks = write_atomically(path, |out| crate::export::write(out, format, subject))?;
+    Ok(remarks.into_iter().map(|remark| remark.in_file(&path.display().to_string())).collect())
+}
+
+fn only_tables() -> std::io::Error {
+    unfit("This result can be written as .csv, .json or .txt.")
 }
 
 /// Like [`export`], for solved campaigns. A CSV file gets their parameters.
@@ -71,6 +57,7 @@ pub fn export_campaigns(
             campaign::write_summary(out, project, reports, true)?;
             write_diagnostics(out, reports.iter().flat_map(|report| &report.diagnostics).chain(notes))
         }
+        _ => Err(only_tables()),
     })
 }
 
@@ -89,25 +76,19 @@ pub fn export_closures(
             closures::write_summary(out, project, found, usize::MAX)?;
             write_diagnostics(out, found.diagnostics.iter().chain(notes))
         }
+        _ => Err(only_tables()),
     })
 }
 
 pub fn export_answer(path: &Path, result: &Answer, display: &Display) -> Result<(), Diagnostic> {
-    match Format::of(path).map_err(Diagnostic::error)? {
-        Format::Project => Err(Diagnostic::error("This result is no project. Write it as .csv, .json or .txt.")
-            .in_file(&path.display().to_string())),
-        Format::Csv => write_atomically(path, |out| answer::write_csv(out, result, b',')),
-        Format::Json => write_atomically(path, |out| json::write_answer(out, result)),
-        Format::Summary => write_atomically(path, |out| {
+    let format = Format::of(path).map_err(Diagnostic::error)?;
+    write_atomically(path, |out| match format {
+        Format::Csv => answer::write_csv(out, result, b','),
+        Format::Json => json::write_answer(out, result),
+        Format::Summary => {
             answer::write_text(out, result, display)?;
             write_diagnostics(out, result.diagnostics.iter())
-        }),
-    }
-}
-
-fn write_diagnostics<'a>(
-    out: &mut dyn std::io::Write,
-    mut all: impl Iterator<Item = &'a Diagnostic>,
-) -> std::io::Result<()> {
-    all.try_for_each(|note| writeln!(out, "\n{}: {note}", note.severity()))
+        }
+        _ => Err(only_tables()),
+    })
 }

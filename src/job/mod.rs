@@ -6,5 +6,5 @@ pub mod points;
 mod worker;
 
 pub use calculation::{Calculation, Task, fit};
-pub use files::{ChangeSettings, Launch, export, export_answer, export_campaigns, export_closures, load, read};
+pub use files::{ChangeSettings, Launch, export, export_answer, export_campaigns, export_closures, load};
 pub use worker::{Ended, Policy, Worker};

@@ -5,19 +5,25 @@ use std::path::Path;
 use crate::feedback::Diagnostic;
 
 /// Writes beside `path` and then renames, so that a crash or a full disk leaves the old file whole.
-pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Diagnostic> {
+/// An error of the kind `InvalidData` is the refusal of `write` itself, in whole sentences.
+pub fn write_atomically<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> Result<T, Diagnostic> {
     replace(path, write).map_err(|error| {
         let cause = match error.raw_os_error() {
             Some(_) => error.to_string(),
             // This would name the temporary file.
             None => error.to_string().split(" at path ").next().unwrap_or_default().to_owned(),
         };
-        Diagnostic::error(format!("It cannot be written: {cause}. Nothing was changed; choose another place."))
-            .in_file(&path.display().to_string())
+        let is_refusal = error.kind() == io::ErrorKind::InvalidData;
+        Diagnostic::error(if is_refusal {
+            cause
+        } else {
+            format!("It cannot be written: {cause}. Nothing was changed; choose another place.")
+        })
+        .in_file(&path.display().to_string())
     })
 }
 
-fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn replace<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
     // Through a link to its target, so that the link survives.
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let old = fs::metadata(&path).ok();
@@ -35,7 +41,7 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
         temporary.as_file().set_permissions(old.permissions())?;
     }
     let mut buffered = BufWriter::with_capacity(1 << 16, temporary.as_file());
-    write(&mut buffered)?;
+    let written = write(&mut buffered)?;
     buffered.into_inner().map_err(io::IntoInnerError::into_error)?.sync_all()?;
-    temporary.persist(&path).map(drop).map_err(|failure| failure.error)
+    temporary.persist(&path).map(|_| written).map_err(|failure| failure.error)
 }

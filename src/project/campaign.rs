@@ -116,11 +116,16 @@ const DRAG: CampaignColumn = takes(
 );
 
 const POINTINGS: &[CampaignColumn] = &[
-    needs("station", "from at standpoint", Station, ""),
+    needs("station", "from at standpoint occupied stn", Station, ""),
     needs("target", "to point", Station, ""),
-    takes("direction", "hz horizontal horizontalangle ha", ANGLE, "The horizontal circle, as read"),
-    takes("zenith", "v va vertical zenithangle za", ANGLE, "As read: above 180° is face II"),
-    takes("slope", "sd slopedistance", Length, ""),
+    takes("direction", "hz horizontal horizontalangle ha hzangle hcr", ANGLE, "The horizontal circle, as read"),
+    takes(
+        "zenith",
+        "v va vz vertical verticalangle vangle zenithangle za vcr",
+        ANGLE,
+        "As read: above 180° is face II",
+    ),
+    takes("slope", "sd slopedistance slopedist sdist", Length, ""),
     takes("distance", "hd horizontaldistance", Length, "Horizontal"),
     takes("set", "round", Text, "Pointings from one station in one set share the circle's zero"),
     takes("instrument_height", "hi ih", Length, ""),
@@ -358,6 +363,10 @@ impl Record {
             Value::Sexagesimal(angle) => Some(angle.arc_seconds()),
             Value::Text(_) => None,
         }
+    }
+
+    pub fn set(&mut self, column: &str, value: Option<Value>) {
+        self.table.column(column).into_iter().for_each(|at| self.cells[at] = value.clone());
     }
 
     pub fn missing_column(&self) -> Option<&'static str> {

@@ -104,6 +104,8 @@ struct Document<'a> {
     title: String,
     #[serde(default)]
     description: String,
+    #[serde(default)]
+    sources: Vec<super::Origin>,
     #[serde(borrow)]
     settings: Option<&'a RawValue>,
     #[serde(borrow, default)]
@@ -162,6 +164,9 @@ impl Project {
         writeln!(out, "{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {VERSION},")?;
         writeln!(out, "  \"title\": {title},\n  \"description\": {description},")?;
         write!(out, "  \"settings\": {}", serde_json::to_string_pretty(&self.settings)?.replace('\n', "\n  "))?;
+        if !self.origins.is_empty() {
+            write_records(out, "sources", self.origins.iter())?;
+        }
         write_records(out, "instruments", self.instruments.rows())?;
         write_records(out, "stations", self.stations.rows().map(StationRecord::from))?;
         write_records(out, "observations", self.observations.iter().map(|(id, row)| self.record(id, row)))?;
@@ -208,7 +213,12 @@ impl Project {
             return Err(Diagnostic::error(message).in_file(file));
         }
         let document: Document = serde_json::from_str(text).map_err(|error| source.unreadable(&error, 1))?;
-        let mut project = Self { title: document.title, description: document.description, ..Self::default() };
+        let mut project = Self {
+            title: document.title,
+            description: document.description,
+            origins: document.sources,
+            ..Self::default()
+        };
         source.each(document.settings.as_slice(), |settings| project.set_settings(settings))?;
         source.each(&document.instruments, |instrument| project.add_instrument(instrument).map(drop))?;
         source

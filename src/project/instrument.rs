@@ -71,7 +71,23 @@ pub struct Sight {
     pub back: Option<(f64, f64)>,
 }
 
+pub type InstrumentFigure = fn(&mut Instrument) -> &mut f64;
+
 impl Instrument {
+    /// By their names in the project file.
+    pub const FIGURES: [(&str, InstrumentFigure); 10] = [
+        ("direction", |one| &mut one.direction),
+        ("zenith", |one| &mut one.zenith),
+        ("distance", |one| &mut one.distance),
+        ("distance_ppm", |one| &mut one.distance_ppm),
+        ("centring", |one| &mut one.centring),
+        ("target_centring", |one| &mut one.target_centring),
+        ("height", |one| &mut one.height),
+        ("levelling", |one| &mut one.levelling),
+        ("vector", |one| &mut one.vector),
+        ("vector_ppm", |one| &mut one.vector_ppm),
+    ];
+
     /// In radians or metres. The formulas are in `docs/adjustment.md`.
     pub fn sigma(&self, kind: Kind, sight: Sight) -> f64 {
         let radians = |seconds| Angle::from_arc_seconds(seconds).radians();

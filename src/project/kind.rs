@@ -107,6 +107,12 @@ impl Kind {
         matches!(self, Self::Direction | Self::Angle | Self::Azimuth)
     }
 
+    /// The coordinates of its stations that it needs.
+    pub fn needs(self) -> super::Components {
+        let is_vertical = matches!(self, Self::HeightDifference | Self::DeltaUp | Self::Height);
+        super::Components::new(!is_vertical, is_vertical || matches!(self, Self::Slope | Self::Zenith))
+    }
+
     pub fn is_distance(self) -> bool {
         matches!(self, Self::Distance | Self::Slope)
     }

@@ -21,7 +21,7 @@ pub use atomic::write_atomically;
 pub use campaign::{Campaign, CampaignTable, CellKind, Record, Value};
 pub use edit::Edit;
 pub use history::{Change, History, Revision};
-pub use instrument::{Instrument, InstrumentUnknowns, Sight};
+pub use instrument::{Instrument, InstrumentFigure, InstrumentUnknowns, Sight};
 pub use kind::{Family, Kind};
 pub use observation::Observation;
 pub use records::write_records;
@@ -53,12 +53,22 @@ fn require_lengths(what: &str, values: impl IntoIterator<Item = f64>) -> Result<
     }
 }
 
+/// A file that was imported, for the report.
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Origin {
+    pub name: String,
+    pub format: String,
+    pub details: Vec<String>,
+}
+
 /// A clone shares its tables with the original, so snapshots and undo steps cost almost nothing.
 /// Every record in it has passed its checks.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Project {
     pub title: String,
     pub description: String,
+    pub origins: Vec<Origin>,
     settings: Settings,
     instruments: Table<Instrument>,
     stations: Table<Station>,

@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Invalid, require};
-use crate::geodesy::Crs;
+use crate::geodesy::{Crs, Helmert};
 use crate::units::{AngleFormat, LengthUnit};
 
 /// What scales the precisions.
@@ -40,6 +40,9 @@ pub enum Estimator {
 pub struct Settings {
     /// A local plane when absent.
     pub crs: Option<Crs>,
+    /// From the datum of the CRS, in place of the published shift.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shift_to_wgs84: Option<Helmert>,
     pub free: bool,
     pub estimator: Estimator,
     pub snoop: bool,
@@ -61,6 +64,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             crs: None,
+            shift_to_wgs84: None,
             free: false,
             estimator: Estimator::default(),
             snoop: false,

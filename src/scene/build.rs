@@ -10,15 +10,22 @@ use super::overview::Overview;
 use super::{Half, Link, MapFrame, Marker, Scene, Symbol, bounds_of};
 use crate::geodesy::plane::{Point, heading};
 use crate::network::closures::{Closure, Closures};
-use crate::network::{Outcome, Solution, Usage};
+use crate::network::{Solution, Unsolved, Usage};
 use crate::project::{Observation, ObservationId, Project, Station, StationId};
 
+/// A project, and what its adjustment came to.
+type Solved<'a> = (&'a Project, Result<&'a Solution, &'a Unsolved>);
+
 impl Scene {
+    pub fn of(project: &Project, solution: Option<&Solution>) -> Self {
+        Self::new(project, solution.map(|solution| (project, Ok(solution))), None)
+    }
+
     /// `solved` may be of an older state of the project. A station that has been moved since, or is being
     /// `dragged`, is shown where the project has it.
-    pub fn new(project: &Project, solved: Option<(&Project, &Outcome)>, dragged: Option<StationId>) -> Self {
+    pub fn new(project: &Project, solved: Option<Solved>, dragged: Option<StationId>) -> Self {
         let solved = solved.filter(|(old, _)| old.settings().crs == project.settings().crs);
-        let solution = solved.and_then(|(_, outcome)| outcome.as_ref().ok());
+        let solution = solved.and_then(|(_, outcome)| outcome.ok());
         let mut scene = Self {
             frame: MapFrame::of(project),
             confidence_factor: solution
@@ -33,10 +40,8 @@ impl Scene {
             scene.marker_of[id.slot()] = Some(scene.markers.len() as u32);
             scene.markers.push(marker(&scene.frame, id, station, solved, dragged == Some(id)));
         }
-        let errors = solved
-            .and_then(|(_, outcome)| outcome.as_ref().err())
-            .into_iter()
-            .flat_map(|unsolved| &unsolved.diagnostics);
+        let errors =
+            solved.and_then(|(_, outcome)| outcome.err()).into_iter().flat_map(|unsolved| &unsolved.diagnostics);
         for name in errors.filter(|diagnostic| diagnostic.is_error()).flat_map(|error| error.stations()) {
             if let Some(index) = project.station_named(name).and_then(|id| scene.marker_of[id.slot()]) {
                 scene.markers[index as usize].is_at_fault = true;
@@ -144,18 +149,12 @@ impl Scene {
     }
 }
 
-fn marker(
-    frame: &MapFrame,
-    id: StationId,
-    station: &Station,
-    solved: Option<(&Project, &Outcome)>,
-    is_dragged: bool,
-) -> Marker {
-    let result = solved.and_then(|(_, outcome)| outcome.as_ref().ok()?.station(id));
+fn marker(frame: &MapFrame, id: StationId, station: &Station, solved: Option<Solved>, is_dragged: bool) -> Marker {
+    let result = solved.and_then(|(_, outcome)| outcome.ok()?.station(id));
     let is_unmoved = !is_dragged
         && solved.and_then(|(old, _)| old.stations().get(id)).is_some_and(|old| old.position == station.position);
     let adjusted = result.filter(|_| is_unmoved).and_then(|result| frame.map_from_coordinates(&result.coordinates));
-    let sketched = || frame.map_from_coordinates(solved?.1.as_ref().err()?.sketch.get(id.slot())?);
+    let sketched = || frame.map_from_coordinates(solved?.1.err()?.sketch.get(id.slot())?);
     let at =
         adjusted.or_else(|| frame.map_from_position(station.position?)).or_else(sketched).filter(|at| at.norm() < 1e11);
     Marker {

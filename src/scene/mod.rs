@@ -17,6 +17,7 @@ use rstar::{AABB, RTree};
 
 pub use draw::{Exaggeration, Request, draw, ellipse_outline};
 pub use frame::MapFrame;
+pub use overview::MOST_IN_DETAIL;
 pub use shapes::{Colour, Shape};
 pub use style::{Colouring, Layers, Palette};
 pub use viewport::Viewport;

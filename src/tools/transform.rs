@@ -188,7 +188,11 @@ impl Route {
             })
             .collect();
         edits.extend(self.observed_coordinates(project)?);
-        edits.push(Edit::SetSettings(Settings { crs: Some(self.to.clone()), ..project.settings().clone() }));
+        edits.push(Edit::SetSettings(Settings {
+            crs: Some(self.to.clone()),
+            shift_to_wgs84: project.settings().shift_to_wgs84.filter(|_| !self.change.is_shift()),
+            ..project.settings().clone()
+        }));
         let mut notes = self.notes(&points);
         if self.change.is_shift() {
             notes.push(Diagnostic::warning("Observations, geoid heights and deflections stay as they are, though another datum has another ellipsoid. Check them."));

@@ -19,6 +19,11 @@ impl LengthUnit {
         }
     }
 
+    /// The one with this many metres in it.
+    pub fn of(metres: f64) -> Option<Self> {
+        [Self::Metre, Self::Foot, Self::UsFoot].into_iter().find(|unit| unit.metres() == metres)
+    }
+
     pub fn symbol(self) -> &'static str {
         match self {
             Self::Metre => "m",

@@ -58,8 +58,11 @@ pub fn try_import(files: &[impl AsRef<[u8]>], options: &Options) -> Result<Impor
 }
 
 pub fn project_on(crs: Option<&str>, files: &[&str]) -> Project {
-    let options =
-        Options { crs: crs.map(|crs| Crs::new(crs).unwrap()), angle_unit: Some(AngleUnit::Degrees), is_design: false };
+    let options = Options {
+        crs: crs.map(|crs| Crs::new(crs).unwrap()),
+        angle_unit: Some(AngleUnit::Degrees),
+        ..Options::default()
+    };
     try_import(files, &options).unwrap().project
 }
 

@@ -78,8 +78,13 @@ fn tools() -> Vec<Action> {
     pages.map(|(name, page)| action(name, Command::ShowPage(page), true)).collect()
 }
 
+fn shows_network(state: &State) -> bool {
+    state.is_open && state.page.campaign().is_none() && !state.page.is_calculation()
+}
+
 fn file(state: &State) -> Vec<Action> {
     let (is_open, export) = (state.is_open, |format| Command::Choose(Purpose::Export(format)));
+    let has_map = shows_network(state);
     vec![
         action("New", Command::New, true).keys(CTRL, Key::N, Unless::Nothing),
         action("Open…", Command::Choose(Purpose::Open), true).keys(CTRL, Key::O, Unless::Nothing),
@@ -97,9 +102,8 @@ fn file(state: &State) -> Vec<Action> {
         )
         .keys(CTRL, Key::E, Unless::Nothing)
         .apart(),
+        action("Export report…", export(Format::Report), has_map),
         action("Export summary…", export(Format::Summary), is_open),
-        action("Export JSON…", export(Format::Json), is_open),
-        action("Export misclosures…", Command::Choose(Purpose::ExportClosures), is_open),
         action("Close", Command::Close, is_open).keys(CTRL, Key::W, Unless::Typing).apart(),
         action("Quit", Command::Quit, true).keys(CTRL, Key::Q, Unless::Nothing),
     ]
@@ -199,7 +203,11 @@ pub fn menus(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
                     if matches!(action.command, Command::Choose(Purpose::Import)) {
                         openings(ui, state, out);
                     }
+                    let is_last_export = matches!(action.command, Command::Choose(Purpose::Export(Format::Summary)));
                     item(ui, action, out);
+                    if is_last_export {
+                        ui.menu_button("Export as", |ui| exports(ui, state, out));
+                    }
                 }
                 if title == "View" {
                     themes(ui);
@@ -238,6 +246,32 @@ fn openings(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
     ui.menu_button("Open example", |ui| {
         EXAMPLES.iter().for_each(|example| item(ui, action(example.title, Command::OpenExample(example), true), out))
     });
+}
+
+fn exports(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
+    let groups: [&[(&str, Format)]; 3] = [
+        &[
+            ("Points, north first (PNEZD)…", Format::Pnezd),
+            ("Points, east first (PENZD)…", Format::Penzd),
+            ("Points as Leica GSI…", Format::Gsi),
+            ("Points as LandXML…", Format::LandXml),
+        ],
+        &[
+            ("Map as SVG…", Format::Svg),
+            ("Map as DXF…", Format::Dxf),
+            ("Map as GeoJSON…", Format::GeoJson),
+            ("Map as KML…", Format::Kml),
+        ],
+        &[("Observations and residuals…", Format::Observations), ("Network as Gama XML…", Format::Gama)],
+    ];
+    for group in groups {
+        group.iter().for_each(|&(name, format)| {
+            item(ui, action(name, Command::Choose(Purpose::Export(format)), shows_network(state)), out)
+        });
+        ui.separator();
+    }
+    item(ui, action("Misclosures…", Command::Choose(Purpose::ExportClosures), state.is_open), out);
+    item(ui, action("Result as JSON…", Command::Choose(Purpose::Export(Format::Json)), state.is_open), out);
 }
 
 fn themes(ui: &mut Ui) {

@@ -6,7 +6,6 @@ use crate::app::files::{Dialog, Purpose, Reply};
 use crate::app::widgets::{figure, form};
 use crate::app::{Command, State};
 use crate::geodesy::Crs;
-use crate::units::AngleUnit;
 
 #[derive(Default)]
 pub struct Dialogs {
@@ -20,7 +19,7 @@ impl Dialogs {
         let Some(dialog) = &state.dialog else { return };
         let frame = egui::Frame::popup(ui.style()).inner_margin(18);
         let modal = Modal::new(Id::unique("dialog")).frame(frame).show(ui, |ui| {
-            ui.set_width(520.0);
+            ui.set_width(if matches!(dialog, Dialog::Import(_)) { 640.0 } else { 520.0 });
             ui.spacing_mut().item_spacing.y = 9.0;
             match dialog {
                 Dialog::Message { title, lines } => message(ui, title, lines),
@@ -37,27 +36,13 @@ impl Dialogs {
                     )
                 }
                 Dialog::Path(purpose, suggestion) => self.path(ui, *purpose, suggestion),
-                Dialog::AngleUnit { doubt, .. } => {
-                    ui.heading("What unit are the angles in?");
-                    ui.label(doubt.split(" Say what").next().unwrap_or_default());
-                    let units = [
-                        ("Decimal degrees", AngleUnit::Degrees),
-                        ("Gon", AngleUnit::Gon),
-                        ("DDD.MMSS", AngleUnit::Packed),
-                    ];
-                    buttons(
-                        ui,
-                        units
-                            .map(|(name, unit)| (name, Reply::AngleUnit(unit)))
-                            .into_iter()
-                            .chain([("Cancel", Reply::Dismiss)]),
-                    )
-                }
+                Dialog::Import(preview) => super::import::preview(ui, preview),
                 Dialog::Crs => self.crs(ui),
                 Dialog::Help => help(ui, state),
             }
         });
-        let is_escaped = modal.is_top_modal && ui.input(|input| input.key_pressed(Key::Escape));
+        let is_escaped =
+            modal.is_top_modal && !modal.any_popup_open && ui.input(|input| input.key_pressed(Key::Escape));
         if let Some(reply) = modal.inner.or(is_escaped.then_some(Reply::Dismiss)) {
             *self = Self::default();
             out.push(Command::Reply(reply));

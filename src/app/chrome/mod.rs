@@ -2,6 +2,7 @@
 
 mod actions;
 mod dialogs;
+mod import;
 mod navigator;
 mod status;
 mod toolbar;

@@ -1,5 +1,6 @@
 //! Opening, importing, saving and exporting, and the questions that they may have to ask.
 
+mod preview;
 mod questions;
 mod reading;
 mod writing;
@@ -7,6 +8,7 @@ mod writing;
 use std::path::PathBuf;
 use std::time::Duration;
 
+pub use preview::Preview;
 pub use questions::{Dialog, Leaving, Purpose, Reply};
 
 use super::jobs::{Jobs, result_of, worker};
@@ -14,16 +16,16 @@ use super::recovery::Recovery;
 use super::state::{Document, Page, Tab, Tool};
 use super::{App, Surroundings};
 use crate::feedback::Diagnostic;
-use crate::import::{Imported, Refused};
+
 use crate::job::{Policy, Worker};
 use crate::project::{Edit, Position, Project, Revision, Settings};
-use reading::Request;
+use reading::{Read, Request};
 
 enum Done {
-    /// With whether the one file was a project.
-    Read(Box<Request>, Result<Box<(Imported, bool)>, Refused>),
+    Read(Box<Read>),
     Saved(PathBuf, Revision, Result<(), Diagnostic>),
-    Exported(PathBuf, Result<(), Diagnostic>),
+    /// With what the format could not hold.
+    Exported(PathBuf, Result<Vec<Diagnostic>, Diagnostic>),
 }
 
 pub struct Files {
@@ -60,11 +62,10 @@ impl Files {
         self.worker.cancel();
     }
 
-    fn read(&self, mut request: Request) {
+    fn read(&self, request: Request) {
         self.worker.submit(move |progress| {
-            let result = request.run(progress);
-            progress.check()?;
-            Ok(Done::Read(Box::new(request), result.map(Box::new)))
+            let read = request.run(progress);
+            progress.check().map(|()| Done::Read(Box::new(read)))
         });
     }
 }
@@ -133,7 +134,7 @@ impl App {
             }
             Purpose::ExportClosures => self.export_closures(first),
             Purpose::SaveAs => self.save_to(first),
-            Purpose::Export(_) if self.may_export() => self.export(first),
+            Purpose::Export(format) if self.may_export(format) => self.export(first),
             Purpose::Export(_) => {}
         }
     }
@@ -146,10 +147,9 @@ impl App {
                 self.save();
             }
             (Some(Dialog::Path(purpose, _)), Reply::Paths(paths)) => self.use_paths(purpose, paths),
-            (Some(Dialog::AngleUnit { mut request, .. }), Reply::AngleUnit(unit)) => {
-                request.options.angle_unit = Some(unit);
-                self.files.read(*request);
-            }
+            (Some(Dialog::Import(preview)), Reply::ReadAgain(options)) => self.read_again(preview, *options),
+            (Some(Dialog::Import(preview)), Reply::Import) => self.accept(*preview),
+            (Some(Dialog::Import(_)), _) => self.files.cancel(),
             (_, Reply::Crs(crs)) => {
                 _ = self.edit(
                     "choose the CRS",
@@ -172,16 +172,13 @@ impl App {
         }
         while let Some(ended) = self.files.worker.take_ended() {
             match result_of(ended, &mut self.state.dialog) {
-                Some(Done::Read(request, Ok(read))) => self.take_in(*request, read.0, read.1),
-                Some(Done::Read(request, Err(refused))) => {
-                    self.state.dialog = Some(match refused.errors.first().filter(|_| refused.needs_angle_unit) {
-                        Some(doubt) => Dialog::AngleUnit { doubt: doubt.to_string(), request },
-                        None => Dialog::message("Nothing was read", refused.errors),
-                    });
-                }
+                Some(Done::Read(read)) => self.finish_reading(*read),
                 Some(Done::Saved(path, revision, Ok(()))) => self.note_saved(path, revision),
-                Some(Done::Exported(path, Ok(()))) => {
-                    self.state.flash = Some(format!("Exported to {}", path.display()))
+                Some(Done::Exported(path, Ok(remarks))) => {
+                    self.state.flash = Some(format!("Exported to {}", path.display()));
+                    if !remarks.is_empty() {
+                        self.state.dialog = Some(Dialog::message("Exported, with remarks", remarks));
+                    }
                 }
                 Some(Done::Saved(.., Err(error)) | Done::Exported(_, Err(error))) => {
                     self.files.after_save = None;

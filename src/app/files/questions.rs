@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::Request;
+use super::Preview;
 use crate::app::App;
 use crate::app::state::{Document, Page};
 use crate::export::Format;
 use crate::geodesy::Crs;
-use crate::units::AngleUnit;
+use crate::import::Options;
 
 /// With no desktop portal a file dialog returns nothing at once, faster than anyone could cancel it.
 const TOO_FAST_FOR_A_PERSON: Duration = Duration::from_millis(600);
@@ -47,6 +47,9 @@ impl Purpose {
     /// With the extension of its format, where the name has none that would do.
     pub fn completed(self, path: PathBuf) -> PathBuf {
         match self.format() {
+            Some(Format::Observations) if Format::of(&path) == Ok(Format::Csv) => {
+                path.with_extension(Format::Observations.extension())
+            }
             Some(format) if Format::of(&path) != Ok(format) => path.with_added_extension(format.extension()),
             _ => path,
         }
@@ -68,10 +71,7 @@ pub enum Dialog {
     Unsaved(Leaving),
     /// With a suggestion.
     Path(Purpose, String),
-    AngleUnit {
-        doubt: String,
-        request: Box<Request>,
-    },
+    Import(Box<Preview>),
     Crs,
     Help,
 }
@@ -88,7 +88,8 @@ pub enum Reply {
     SaveFirst,
     Discard,
     Paths(Vec<PathBuf>),
-    AngleUnit(AngleUnit),
+    ReadAgain(Box<Options>),
+    Import,
     Crs(Crs),
 }
 
@@ -100,7 +101,10 @@ fn native_dialog(purpose: Purpose, suggestion: &Path) -> Option<Vec<PathBuf>> {
     let chosen = match purpose.format() {
         Some(format) => {
             let named = dialog.set_file_name(suggestion.file_name().unwrap_or_default().to_string_lossy());
-            named.add_filter(format.extension(), &[format.extension()]).save_file().map(|path| vec![path])
+            named
+                .add_filter(format.extension(), &[format.extension().rsplit('.').next().unwrap_or_default()])
+                .save_file()
+                .map(|path| vec![path])
         }
         None => dialog.pick_files(),
     };
@@ -127,7 +131,10 @@ impl App {
         match purpose {
             Purpose::Open | Purpose::Import | Purpose::Points => folder.join(""),
             Purpose::ExportClosures => purpose.completed(folder.join(name + "-closures")),
-            Purpose::SaveAs => purpose.completed(folder.join(name)),
+            Purpose::SaveAs | Purpose::Export(Format::Observations | Format::Gama) => {
+                purpose.completed(folder.join(name))
+            }
+            Purpose::Export(Format::Report) => purpose.completed(folder.join(name + "-report")),
             Purpose::Export(_) => purpose.completed(folder.join(
                 name + match self.state.page {
                     Page::Campaign(_) => "-parameters",
@@ -142,7 +149,7 @@ impl App {
 
     pub(in crate::app) fn choose(&mut self, purpose: Purpose) {
         let suggestion = self.suggestion(purpose);
-        if matches!(purpose, Purpose::Export(_)) && !self.may_export() {
+        if matches!(purpose, Purpose::Export(format) if !self.may_export(format)) {
         } else if !self.files.has_dialogs {
             self.state.dialog = Some(Dialog::Path(purpose, suggestion.display().to_string()));
         } else if !self.files.chooser.is_busy() {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Leaving;
+use super::{Dialog, Leaving, Preview};
 use crate::app::App;
 use crate::app::examples::Example;
 use crate::app::recovery::Recoverable;
@@ -27,27 +27,50 @@ pub struct Request {
     recovered: Option<Recoverable>,
     /// The campaign to open on, even if there is a network.
     campaign: Option<Campaign>,
+    /// Otherwise only files that are refused get a preview.
+    wants_preview: bool,
+}
+
+pub enum Read {
+    /// With whether the one file was a project.
+    Ready(Request, Imported, bool),
+    Previewed(Preview),
+    Failed(Refused),
 }
 
 impl Request {
     /// The same request for these files.
     pub(super) fn with_paths(self, paths: Vec<PathBuf>) -> Self {
-        Self { paths, ..self }
+        Self { paths, wants_preview: true, ..self }
     }
 
-    pub(super) fn run(&mut self, progress: &Progress) -> Result<(Imported, bool), Refused> {
-        let files = self.paths.iter().map(|path| job::read(path));
-        let sources: Vec<Source> = files.chain(self.texts.iter().cloned().map(Ok)).collect::<Result<_, _>>()?;
+    pub(super) fn base(&self) -> Option<&Project> {
+        self.base.as_ref().map(|(project, _)| project)
+    }
+
+    pub(super) fn run(mut self, progress: &Progress) -> Read {
+        let files = self.paths.iter().map(|path| Source::read(path));
+        let sources: Vec<Source> = match files.chain(self.texts.iter().cloned().map(Ok)).collect() {
+            Ok(sources) => sources,
+            Err(error) => return Read::Failed(error.into()),
+        };
         let has_project = sources.iter().any(import::is_project);
         if has_project && self.project_replaces {
             self.base = None;
         }
-        let base = self.base.as_ref().map(|(project, _)| project.clone()).unwrap_or_default();
-        let mut imported = import::import(base, &sources, &self.options, progress)?;
-        if let Some(change) = &self.settings {
-            imported.project = change(&imported.project).map_err(Diagnostic::error)?;
+        let outcome = import::import(self.base().cloned().unwrap_or_default(), &sources, &self.options, progress)
+            .and_then(|imported| match &self.settings {
+                Some(change) => {
+                    Ok(Imported { project: change(&imported.project).map_err(Diagnostic::error)?, ..imported })
+                }
+                None => Ok(imported),
+            });
+        let is_opened = has_project && sources.len() == 1 && self.base.is_none();
+        match outcome {
+            Ok(imported) if is_opened || !self.wants_preview => Read::Ready(self, imported, is_opened),
+            Err(refused) if is_opened => Read::Failed(refused),
+            outcome => Read::Previewed(Preview::new(Self { wants_preview: true, ..self }, outcome)),
         }
-        Ok((imported, has_project && sources.len() == 1))
     }
 }
 
@@ -64,7 +87,7 @@ impl App {
     }
 
     pub(in crate::app) fn drop_files(&mut self, paths: Vec<PathBuf>) {
-        self.files.read(Request { paths, project_replaces: true, ..self.joining() });
+        self.files.read(Request { project_replaces: true, ..self.joining().with_paths(paths) });
     }
 
     pub(in crate::app) fn open_example(&mut self, example: &Example) {
@@ -92,7 +115,27 @@ impl App {
         }
     }
 
-    pub(super) fn take_in(&mut self, request: Request, Imported { project, diagnostics }: Imported, is_project: bool) {
+    pub(super) fn finish_reading(&mut self, read: Read) {
+        match read {
+            Read::Ready(request, imported, is_project) => self.take_in(request, imported, is_project),
+            Read::Previewed(preview) => self.state.dialog = Some(Dialog::Import(Box::new(preview))),
+            Read::Failed(refused) => self.state.dialog = Some(Dialog::message("Nothing was read", refused.errors)),
+        }
+    }
+
+    pub(super) fn read_again(&mut self, mut preview: Box<Preview>, options: Options) {
+        (preview.request.options, preview.is_stale) = (options, true);
+        self.files.read(preview.request.clone());
+        self.state.dialog = Some(Dialog::Import(preview));
+    }
+
+    pub(super) fn accept(&mut self, Preview { request, outcome, .. }: Preview) {
+        if let Ok(found) = outcome {
+            self.take_in(request, found.imported, false);
+        }
+    }
+
+    fn take_in(&mut self, request: Request, Imported { project, diagnostics }: Imported, is_project: bool) {
         let Some((base, revision)) = &request.base else {
             let only_path = request.paths.first().filter(|_| request.paths.len() == 1 && request.recovered.is_none());
             only_path.iter().for_each(|path| self.state.preferences.note_recent(path));

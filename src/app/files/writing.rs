@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::{Dialog, Done, Purpose};
 use crate::app::App;
+use crate::export::{Format, Subject};
 use crate::job;
 use crate::network::closures::closures;
 use crate::project::Revision;
@@ -36,7 +37,7 @@ impl App {
         }
     }
 
-    pub(super) fn may_export(&mut self) -> bool {
+    pub(super) fn may_export(&mut self, format: Format) -> bool {
         if self.state.page.is_calculation() {
             let has_answer = matches!(self.state.calculation(), Some(Ok(_)));
             self.state.dialog =
@@ -45,6 +46,7 @@ impl App {
         }
         let is_solved = match self.state.page.campaign() {
             Some(_) => self.state.report().is_some_and(|report| report.is_solved()),
+            None if format.holds_input() && !self.state.is_stale() => return true,
             None => self.state.solution().is_some(),
         };
         let reason = match (is_solved, self.state.is_stale()) {
@@ -61,7 +63,7 @@ impl App {
         self.files.worker.submit(move |progress| {
             let result =
                 closures(&project, progress)?.and_then(|found| job::export_closures(&path, &project, &found, &[]));
-            Ok(Done::Exported(path, result))
+            Ok(Done::Exported(path, result.map(|()| Vec::new())))
         });
     }
 
@@ -72,7 +74,7 @@ impl App {
             return self.files.worker.submit(move |_| {
                 let result =
                     worked.result.iter().try_for_each(|done| job::export_answer(&path, &done.answer, &display));
-                Ok(Done::Exported(path, result))
+                Ok(Done::Exported(path, result.map(|()| Vec::new())))
             });
         }
         let (document, page) = (&self.state.document, self.state.page);
@@ -83,8 +85,13 @@ impl App {
         };
         self.files.worker.submit(move |_| {
             let result = match solved.report(page) {
-                Some(report) => job::export_campaigns(&path, &project, std::slice::from_ref(report), &notes),
-                None => job::export(&path, &project, solved.outcome.as_ref().ok(), &notes),
+                Some(report) => {
+                    job::export_campaigns(&path, &project, std::slice::from_ref(report), &notes).map(|()| Vec::new())
+                }
+                None => job::export(
+                    &path,
+                    Subject { project: &project, solution: solved.outcome.as_ref().ok(), notes: &notes },
+                ),
             };
             Ok(Done::Exported(path, result))
         });

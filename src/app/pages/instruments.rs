@@ -6,20 +6,18 @@ use crate::app::{Command, State};
 use crate::project::{Edit, Instrument, InstrumentId, InstrumentUnknowns, Project};
 use crate::units::Quantity;
 
-/// `None` is ppm.
-type Figure = (&'static str, Option<Quantity>, fn(&mut Instrument) -> &mut f64);
-
-const FIGURES: [Figure; 10] = [
-    ("Direction", Some(Quantity::Angle), |instrument| &mut instrument.direction),
-    ("Zenith angle", Some(Quantity::Angle), |instrument| &mut instrument.zenith),
-    ("Distance", Some(Quantity::Length), |instrument| &mut instrument.distance),
-    ("Distance, plus", None, |instrument| &mut instrument.distance_ppm),
-    ("Centring", Some(Quantity::Length), |instrument| &mut instrument.centring),
-    ("Centring of the target", Some(Quantity::Length), |instrument| &mut instrument.target_centring),
-    ("Each measured height", Some(Quantity::Length), |instrument| &mut instrument.height),
-    ("Levelling of 1 km", Some(Quantity::Length), |instrument| &mut instrument.levelling),
-    ("Vector component", Some(Quantity::Length), |instrument| &mut instrument.vector),
-    ("Vector, plus", None, |instrument| &mut instrument.vector_ppm),
+/// The titles of [`Instrument::FIGURES`], and their quantities. `None` is ppm.
+const TITLES: [(&str, Option<Quantity>); 10] = [
+    ("Direction", Some(Quantity::Angle)),
+    ("Zenith angle", Some(Quantity::Angle)),
+    ("Distance", Some(Quantity::Length)),
+    ("Distance, plus", None),
+    ("Centring", Some(Quantity::Length)),
+    ("Centring of the target", Some(Quantity::Length)),
+    ("Each measured height", Some(Quantity::Length)),
+    ("Levelling of 1 km", Some(Quantity::Length)),
+    ("Vector component", Some(Quantity::Length)),
+    ("Vector, plus", None),
 ];
 
 type Unknown = (&'static str, fn(&mut InstrumentUnknowns) -> &mut bool);
@@ -85,7 +83,7 @@ fn grid(ui: &mut Ui, project: &Project, instruments: &mut [(InstrumentId, Instru
             instrument.name = new;
         }
     });
-    for (title, quantity, value) in FIGURES {
+    for ((title, quantity), (_, value)) in TITLES.into_iter().zip(Instrument::FIGURES) {
         let in_display_unit = |quantity: Quantity| {
             let (symbol, size) = project.settings().display.error_unit(quantity);
             (symbol, size / quantity.si_per_error_unit())

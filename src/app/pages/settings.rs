@@ -95,6 +95,19 @@ impl Form<'_> {
             }
             None => tick(ui, "Curvature", "Zenith angles allow for the curve of the earth", &mut self.new.curvature),
         }
+        if self.new.crs.is_some() {
+            let current = self
+                .new
+                .shift_to_wgs84
+                .map(|shift| shift.0.map(|value| value.to_string()).join(","))
+                .unwrap_or_default();
+            let placeholder = "dx,dy,dz[,rx,ry,rz,ppm]; empty for the published one";
+            let typed = row(ui, "Shift to WGS 84", "For GeoJSON and KML.", |ui, name| {
+                Entry { width: WIDE, placeholder, ..Entry::new(name, current) }
+                    .show(ui, |text| (!text.is_empty()).then(|| text.parse()).transpose())
+            });
+            self.new.shift_to_wgs84 = typed.unwrap_or(self.new.shift_to_wgs84);
+        }
         self.number(
             ui,
             ["Refraction", "The coefficient for zenith angles; 0.13 is usual."],

@@ -57,7 +57,7 @@ fn contents(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
             );
         }
     });
-    ui.weak("Or drop files on this window: projects, CSV tables or Gama XML.");
+    ui.weak("Or drop files on this window: projects, spreadsheets, instruments' downloads, or other adjusters' files.");
     let mut list = |ui: &mut Ui, title: &str, entries: Vec<(String, String, Command)>| {
         ui.add_space(10.0);
         section(ui, title);

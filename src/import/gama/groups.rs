@@ -1,7 +1,7 @@
 //! The groups of observations in Gama's XML, and their covariance matrices.
 
-use super::xml::{Attributes, Element, Fault, Xml};
 use super::{Network, Pending};
+use crate::import::xml::{Attributes, Element, Fault, Xml};
 use crate::project::{Kind, Observation, ObservationId, StationId};
 use crate::units::{
     Angle, AngleUnit, Bearing, Measure, ParseError, Quantity, is_bare_number, parse_angle, parse_number,

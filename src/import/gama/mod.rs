@@ -1,16 +1,15 @@
 //! The XML input of GNU Gama's `gama-local`. `docs/formats.md` says how each part is taken.
 
 mod groups;
-mod xml;
 
 use std::collections::BTreeSet;
 
 use super::merge::{self, SetLabels};
+use super::xml::{Attributes, Element, Fault, Xml};
 use super::{Refused, Target};
 use crate::feedback::{Diagnostic, count, list};
-use crate::project::{Axes, Components, Kind, Observation, ObservationId, Position, Scaling, Station, StationId};
+use crate::project::{Axes, Components, Observation, ObservationId, Position, Scaling, Station, StationId};
 use crate::units::{AngleFormat, ParseError};
-use xml::{Attributes, Element, Fault, Xml};
 
 /// What the `<point>` elements have said of one point.
 #[derive(Debug, Clone, Default)]
@@ -58,10 +57,10 @@ pub fn read(target: &mut Target, text: &str, file: &str) -> Result<(), Refused> 
         is_first: target.project.observations().is_empty(),
         target,
     };
-    network.document(&mut Xml::new(text)).and_then(|()| network.finish(file)).map_err(|Fault { at, message }| {
-        let line = text.bytes().take(at).filter(|&byte| byte == b'\n').count() + 1;
-        Diagnostic::error(message).at_line(file, line).into()
-    })
+    network
+        .document(&mut Xml::new(text))
+        .and_then(|()| network.finish(file))
+        .map_err(|fault| fault.in_text(text, file).into())
 }
 
 impl Network<'_, '_> {
@@ -69,7 +68,7 @@ impl Network<'_, '_> {
         let root = xml.root()?;
         if !matches!(root.name(), "gama-local" | "gama-xml") {
             return Err(root.fault(format!(
-                "This XML is <{}>. Heliotrop reads the input of GNU Gama, <gama-local>.",
+                "This XML is <{}>. Heliotrop reads <LandXML> and GNU Gama's <gama-local>; of DynAdjust, its DNA files.",
                 root.name()
             )));
         }
@@ -178,7 +177,7 @@ impl Network<'_, '_> {
         }
         let (mut left_out, mut absent) = (Vec::new(), BTreeSet::new());
         for Pending { mut observation, at } in std::mem::take(&mut self.pending) {
-            let needs = needs(observation.kind);
+            let needs = observation.kind.needs();
             for station in
                 observation.stations().filter(|station| !needs.without(takes_part[station.slot()]).is_empty())
             {
@@ -221,11 +220,6 @@ impl Network<'_, '_> {
         });
         adopted.map_err(|error| Fault { at: 0, message: error.0 })
     }
-}
-
-fn needs(kind: Kind) -> Components {
-    let is_vertical = matches!(kind, Kind::HeightDifference | Kind::DeltaUp | Kind::Height);
-    Components::new(!is_vertical, is_vertical || matches!(kind, Kind::Slope | Kind::Zenith))
 }
 
 fn one_of<T>(text: &str, choices: [(&str, T); 2]) -> Result<T, ParseError> {

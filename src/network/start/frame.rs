@@ -232,7 +232,8 @@ impl<'a> Frame<'a> {
     /// Moves each station whose neighbours, now that all are placed, agree better on another place.
     pub fn repair(&mut self) -> bool {
         let mut has_moved = false;
-        for station in self.order[self.anchors..].to_vec() {
+        for at in self.anchors..self.order.len() {
+            let station = self.order[at];
             let (loci, place) = (self.loci(station), self.places[station].unwrap_or_default());
             let is_better = |vote: &Vote| vote.agreeing > 2 && loci.cost(vote.place) < loci.cost(place) - 0.9;
             let Some(vote) = (loci.cost(place) > 0.9).then(|| loci.vote()).flatten().filter(is_better) else {

@@ -12,7 +12,7 @@ fn the_closures_show_a_spoilt_direction_and_are_exported() {
     window.key(Key::Escape);
     window.click("Closures");
     assert!(window.shows("too large"));
-    window.menu("File", "Export misclosures…");
+    window.export_as("Misclosures…");
     window.give_path("closures.csv");
     assert_eq!(records(&window.read("closures.csv"))[0].text("exceeded"), "yes");
 }

@@ -52,7 +52,7 @@ fn every_view_of_every_example_can_be_shown_and_has_named_controls() {
 fn no_label_overlaps_another_at_any_scale() {
     let large = Plan { side: 60, ..Plan::default() }.build().project;
     for project in [example("hanover"), example("oldenburg"), large] {
-        let scene = Scene::new(&project, Some((&project, &outcome(&project))), None);
+        let scene = Scene::new(&project, Some((&project, outcome(&project).as_ref())), None);
         let mut view = Viewport::default();
         view.fit(scene.bounds.unwrap(), [40.0; 2].into());
         let mut most = 0;

@@ -102,6 +102,14 @@ impl Window {
         self.click(item);
     }
 
+    #[track_caller]
+    pub fn export_as(&mut self, item: &str) {
+        self.click("File");
+        self.harness.get_by_label_contains("Export as").click();
+        self.settle();
+        self.click(item);
+    }
+
     pub fn press(&mut self, modifiers: Modifiers, key: Key) {
         self.harness.key_press_modifiers(modifiers, key);
         self.settle();

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
+use crate::feedback::Diagnostic;
 use crate::project::Invalid;
 use crate::units::{ParseError, parse_number};
 
@@ -12,6 +13,78 @@ use crate::units::{ParseError, parse_number};
 pub struct Fault {
     pub at: usize,
     pub message: String,
+}
+
+impl Fault {
+    pub fn in_text(self, text: &str, file: &str) -> Diagnostic {
+        Diagnostic::error(self.message)
+            .at_line(file, text.bytes().take(self.at).filter(|&byte| byte == b'\n').count() + 1)
+    }
+}
+
+const DEEPEST: usize = 100;
+
+/// An element of a whole document that is held at once. Its relatives are indices among all.
+pub struct Node {
+    pub name: String,
+    attributes: Vec<(String, String)>,
+    pub text: String,
+    pub line: usize,
+    pub parent: Option<usize>,
+    pub children: Vec<usize>,
+}
+
+impl Node {
+    /// Empty where absent.
+    pub fn get(&self, attribute: &str) -> &str {
+        self.attributes.iter().find(|(name, _)| name == attribute).map_or("", |(_, value)| value.trim())
+    }
+}
+
+/// All elements, in the order in which they open.
+pub fn nodes(text: &str) -> Result<Vec<Node>, Fault> {
+    let (mut xml, mut nodes, mut open, mut counted) = (Xml::new(text), Vec::<Node>::new(), Vec::new(), (0, 1));
+    while nodes.is_empty() || !open.is_empty() {
+        let at = xml.0.buffer_position() as usize;
+        let element = match xml.event()? {
+            Event::Start(start) => Element { start, is_empty: false, at },
+            Event::Empty(start) => Element { start, is_empty: true, at },
+            Event::Text(part) => {
+                open.last().into_iter().for_each(|&parent: &usize| nodes[parent].text += &part.xml10_content());
+                continue;
+            }
+            Event::End(_) => {
+                open.pop();
+                continue;
+            }
+            _ => continue,
+        };
+        if open.len() >= DEEPEST {
+            return Err(element.fault(format!("Its elements are nested more than {DEEPEST} deep.")));
+        }
+        counted = (
+            at,
+            counted.1 + text.as_bytes()[counted.0..at.min(text.len())].iter().filter(|&&byte| byte == b'\n').count(),
+        );
+        let attributes = element
+            .attributes("*")?
+            .values
+            .into_iter()
+            .map(|(name, value)| (name.to_owned(), value.into_owned()))
+            .collect();
+        let (index, parent) = (nodes.len(), open.last().copied());
+        parent.into_iter().for_each(|parent| nodes[parent].children.push(index));
+        nodes.push(Node {
+            name: element.name().to_owned(),
+            attributes,
+            text: String::new(),
+            line: counted.1,
+            parent,
+            children: Vec::new(),
+        });
+        open.extend((!element.is_empty).then_some(index));
+    }
+    xml.finish().map(|()| nodes)
 }
 
 pub struct Element<'a> {
@@ -33,13 +106,16 @@ impl Element<'_> {
         self.fault(format!("<{}> does not belong in <{parent}>. Check its spelling and its place.", self.name()))
     }
 
-    /// `known` lists the names that are allowed, between blanks.
+    /// `known` lists the names that are allowed, between blanks; `*` allows all.
     pub fn attributes(&self, known: &str) -> Result<Attributes<'_>, Fault> {
         let mut values = Vec::new();
         for attribute in self.start.attributes() {
             let attribute = attribute.map_err(|error| self.fault(format!("The XML is not well formed: {error}.")))?;
             let name = attribute.key.into_inner();
-            if !known.split(' ').any(|known| known == name) && !name.starts_with("xml") && !name.starts_with("xsi:") {
+            if !known.split(' ').any(|known| known == name || known == "*")
+                && !name.starts_with("xml")
+                && !name.starts_with("xsi:")
+            {
                 return Err(self.fault(format!("<{}> has no attribute \"{name}\". It takes: {known}.", self.name())));
             }
             let value = attribute.normalized_value(XmlVersion::Implicit1_0);

@@ -1,0 +1,135 @@
+//! The preview of an import, and the choices that its files leave open.
+
+use egui::{RichText, ScrollArea, Ui};
+
+use crate::app::crs_picker::crs_picker;
+use crate::app::files::{Preview, Reply};
+use crate::app::widgets::{Entry, choice, section};
+use crate::feedback::{Diagnostic, Severity, count, list};
+use crate::geodesy::Crs;
+use crate::import::{AxisOrder, Clashes, Options};
+use crate::units::{AngleUnit, LengthUnit};
+
+const FIELD: f32 = 300.0;
+
+pub fn preview(ui: &mut Ui, preview: &Preview) -> Option<Reply> {
+    ui.heading("Import");
+    ScrollArea::vertical().max_height((ui.content_rect().height() - 440.0).max(120.0)).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 4.0;
+        findings(ui, preview);
+    });
+    section(ui, "What the files do not say");
+    let mut options = preview.options().clone();
+    egui::Grid::new("import options")
+        .num_columns(3)
+        .spacing([10.0, 4.0])
+        .show(ui, |ui| choices(ui, &mut options, preview.joins()));
+    let is_changed = options != *preview.options();
+    let is_ready = preview.outcome.is_ok() && !preview.is_stale && !is_changed;
+    let pressed = ui.horizontal(|ui| {
+        let button = |name| egui::Button::new(name).min_size([70.0, 24.0].into());
+        let is_entered = ui.input(|input| input.key_pressed(egui::Key::Enter))
+            && !crate::app::widgets::was_typing(ui)
+            && ui.memory(|memory| memory.focused().is_none());
+        let accept = ui.add_enabled(is_ready, button("Import")).clicked() || (is_ready && is_entered);
+        ui.add(button("Cancel")).clicked().then_some(Reply::Dismiss).or(accept.then_some(Reply::Import))
+    });
+    pressed.inner.or(is_changed.then(|| Reply::ReadAgain(Box::new(options))))
+}
+
+fn findings(ui: &mut Ui, preview: &Preview) {
+    let found = match &preview.outcome {
+        Ok(found) => found,
+        Err(refused) => {
+            ui.label(RichText::new("Nothing can be imported yet. Mend the file, or choose below.").strong());
+            return refused.errors.iter().for_each(|error| diagnostic(ui, error));
+        }
+    };
+    for origin in &found.origins {
+        ui.label(RichText::new(format!("{}: {}", origin.name, origin.format)).strong());
+        origin.details.iter().for_each(|detail| _ = ui.weak(detail));
+    }
+    ui.label(RichText::new(format!("Adds {}", found.added)).strong());
+    ui.weak(&found.setting);
+    if !found.shared.is_empty() {
+        ui.label(format!(
+            "Joined by name with {} of the project: {}.",
+            count(found.shared.len(), "station"),
+            list(&found.shared)
+        ));
+    }
+    found.imported.diagnostics.iter().for_each(|note| diagnostic(ui, note));
+}
+
+fn diagnostic(ui: &mut Ui, diagnostic: &Diagnostic) {
+    let colour = match diagnostic.severity() {
+        Severity::Error => ui.visuals().error_fg_color,
+        Severity::Warning => ui.visuals().warn_fg_color,
+        Severity::Note => ui.visuals().text_color(),
+    };
+    ui.add(egui::Label::new(RichText::new(diagnostic.to_string()).color(colour)).selectable(true));
+}
+
+/// Messages name the flag, so it stands beside its control.
+fn row(ui: &mut Ui, name: &str, flag: &str, control: impl FnOnce(&mut Ui, &str)) {
+    ui.label(name);
+    ui.horizontal_top(|ui| control(ui, name));
+    ui.weak(flag);
+    ui.end_row();
+}
+
+fn text(ui: &mut Ui, name: &str, current: &str, placeholder: &str) -> Option<String> {
+    Entry { width: FIELD, placeholder, ..Entry::new(name, current) }.show(ui, |text| Ok(text.to_owned()))
+}
+
+fn choices(ui: &mut Ui, options: &mut Options, joins: bool) {
+    const OWN: &str = "As the file says";
+    let angles = [
+        (None, OWN),
+        (Some(AngleUnit::Degrees), "Decimal degrees"),
+        (Some(AngleUnit::Gon), "Gon"),
+        (Some(AngleUnit::Packed), "DDD.MMSS"),
+    ];
+    row(ui, "Bare angles", "--angle-unit", |ui, name| _ = choice(ui, name, &mut options.angle_unit, &angles));
+    let lengths = [
+        (None, OWN),
+        (Some(1.0), "Metres"),
+        (Some(LengthUnit::Foot.metres()), "International feet"),
+        (Some(LengthUnit::UsFoot.metres()), "US survey feet"),
+    ];
+    row(ui, "Bare lengths", "--length-unit", |ui, name| _ = choice(ui, name, &mut options.length_unit, &lengths));
+    let axes = [
+        (None, OWN),
+        (Some(AxisOrder::EastNorth), "East first, or X east"),
+        (Some(AxisOrder::NorthEast), "North first, or X north"),
+    ];
+    row(ui, "Unnamed axes", "--axes", |ui, name| _ = choice(ui, name, &mut options.axes, &axes));
+    row(ui, "CRS of the files", "--crs", |ui, name| {
+        let parse =
+            |text: &str| (!text.is_empty()).then(|| Crs::new(text)).transpose().map_err(|error| error.to_string());
+        let placeholder = if joins { "The project's" } else { "The file's, or a local plane" };
+        let typed =
+            Entry { width: FIELD - 60.0, placeholder, ..Entry::new(name, options.crs.as_ref().map_or("", Crs::name)) }
+                .show(ui, parse);
+        options.crs = typed.or(crs_picker(ui, name).and_then(|name| parse(&name).ok())).unwrap_or(options.crs.take());
+    });
+    row(ui, "Instrument used", "--instrument", |ui, name| {
+        let typed =
+            text(ui, name, options.instrument.as_deref().unwrap_or_default(), "The project's first, or a new name");
+        options.instrument = typed.or(options.instrument.take()).filter(|name| !name.is_empty());
+    });
+    row(ui, "Stations to fix", "--fix", |ui, name| {
+        if let Some(typed) = text(ui, name, &options.fix.join(", "), "Names, between commas") {
+            options.fix = typed.split(',').map(str::trim).filter(|name| !name.is_empty()).map(str::to_owned).collect();
+        }
+    });
+    let clashes = [
+        (Clashes::Refuse, "Tell me"),
+        (Clashes::Keep, "Keep the first coordinates"),
+        (Clashes::Replace, "Take the new coordinates"),
+    ];
+    row(ui, "A station given twice", "--clashes", |ui, name| _ = choice(ui, name, &mut options.clashes, &clashes));
+    row(ui, "STAR*NET options", "--starnet", |ui, name| {
+        options.starnet = text(ui, name, &options.starnet, "3D; ORDER FromAtTo").unwrap_or(options.starnet.clone());
+    });
+}

@@ -1,0 +1,93 @@
+//! The flags for what files cannot say for themselves.
+
+use clap::{Args, ValueEnum};
+
+use crate::import::{AxisOrder, Clashes, Options};
+use crate::project::{Instrument, InstrumentFigure};
+use crate::units::{AngleUnit, length_unit, parse_number};
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub enum BareAngle {
+    Deg,
+    Gon,
+    /// DDD.MMSS
+    Packed,
+}
+
+impl From<BareAngle> for AngleUnit {
+    fn from(unit: BareAngle) -> Self {
+        match unit {
+            BareAngle::Deg => Self::Degrees,
+            BareAngle::Gon => Self::Gon,
+            BareAngle::Packed => Self::Packed,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum Axes {
+    /// East first, or X is east
+    En,
+    /// North first, or X is north
+    Ne,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum Winner {
+    /// The coordinates that came first
+    Keep,
+    /// Those that come last
+    Replace,
+}
+
+#[derive(Debug, Clone, Args)]
+#[command(next_help_heading = "Reading files")]
+pub struct Reading {
+    /// What a bare number means as an angle. D-M-S text never needs it
+    #[arg(long, value_name = "UNIT")]
+    angle_unit: Option<BareAngle>,
+    /// m, ft, us-ft and so on, where a file names no unit or does not say which foot
+    #[arg(long, value_name = "UNIT", value_parser = |name: &str| length_unit(name).ok_or("Use m, ft or us-ft."))]
+    length_unit: Option<f64>,
+    /// The order of coordinates that have no names, or are named X and Y
+    #[arg(long)]
+    axes: Option<Axes>,
+    /// Which coordinates count where a station is given twice
+    #[arg(long)]
+    clashes: Option<Winner>,
+    /// The instrument of the observations that name none
+    #[arg(long, value_name = "NAME")]
+    pub instrument: Option<String>,
+    /// Fix these stations at their given coordinates
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    fix: Vec<String>,
+    /// What STAR*NET's project file would hold, as inline options: "3D; ORDER FromAtTo; LONGITUDE NegativeWest"
+    #[arg(long, value_name = "OPTIONS")]
+    starnet: Option<String>,
+}
+
+impl Reading {
+    pub fn options(&self) -> Options {
+        Options {
+            angle_unit: self.angle_unit.map(AngleUnit::from),
+            length_unit: self.length_unit,
+            axes: self.axes.map(|axes| if let Axes::En = axes { AxisOrder::EastNorth } else { AxisOrder::NorthEast }),
+            clashes: self.clashes.map_or(Clashes::Refuse, |winner| {
+                if let Winner::Keep = winner { Clashes::Keep } else { Clashes::Replace }
+            }),
+            instrument: self.instrument.clone(),
+            starnet: self.starnet.clone().unwrap_or_default(),
+            fix: self.fix.clone(),
+            ..Options::default()
+        }
+    }
+}
+
+pub fn sigma(text: &str) -> Result<(InstrumentFigure, f64), String> {
+    let (name, value) = text.split_once('=').unwrap_or((text, ""));
+    let field = Instrument::FIGURES.into_iter().find(|(known, _)| *known == name.trim()).map(|(_, field)| field);
+    let field = field.ok_or_else(|| {
+        format!("Use NAME=VALUE, with one of {}.", Instrument::FIGURES.map(|(name, _)| name).join(", "))
+    })?;
+    Ok((field, parse_number(value).map_err(|error| error.0)?))
+}

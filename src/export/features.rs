@@ -1,0 +1,169 @@
+//! The map as CAD and GIS want it: stations, lines and ellipses at their true places.
+
+use std::f64::consts::TAU;
+use std::io;
+
+use super::{Remarks, Subject, left_out, unfit};
+use crate::feedback::Diagnostic;
+use crate::geodesy::plane::heading;
+use crate::geodesy::{Crs, DatumChange, Geographic};
+use crate::lsq::statistics::median;
+use crate::network::Ellipse;
+use crate::scene::{Link, Marker, Scene, Symbol};
+use crate::units::{round_down_nicely, trimmed, wrap};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum LineState {
+    Observed,
+    Outlier,
+    Planned,
+    Off,
+}
+
+impl LineState {
+    pub fn of(link: &Link) -> Self {
+        let [first, second] = &link.halves;
+        match (first.is_outlier || second.is_outlier, first.used.max(second.used), first.planned.max(second.planned)) {
+            (true, ..) => Self::Outlier,
+            (_, 1.., _) => Self::Observed,
+            (_, _, 1..) => Self::Planned,
+            _ => Self::Off,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        ["observed", "outlier", "planned", "off"][self as usize]
+    }
+}
+
+pub struct Features {
+    /// It has a marker for each station, in their order.
+    pub scene: Scene,
+    /// The usual length of a line, in metres.
+    pub spacing: f64,
+    /// How many times larger than life the ellipses are.
+    pub exaggeration: f64,
+    pub confidence: String,
+    pub remarks: Remarks,
+}
+
+fn is_placed(marker: &&Marker) -> bool {
+    marker.symbol != Symbol::Schematic
+}
+
+impl Features {
+    pub fn new(Subject { project, solution, .. }: Subject) -> io::Result<Self> {
+        let (scene, confidence) = (Scene::of(project, solution), project.settings().display.confidence_label());
+        let unplaced: Vec<&str> =
+            scene.markers.iter().filter(|marker| !is_placed(marker)).map(|marker| &*marker.name).collect();
+        if unplaced.len() == scene.markers.len() {
+            return Err(unfit("No station has a position, so there is no map. Write .csv or .svg."));
+        }
+        let remarks = Vec::from_iter(left_out(&unplaced, "have no position"));
+        let mut features = Self { scene, spacing: 0.0, exaggeration: 1.0, confidence, remarks };
+        features.spacing =
+            median(features.lines().map(|(_, [from, to])| (to.at - from.at).norm()).filter(|&length| length > 0.0))
+                .unwrap_or(100.0);
+        let usual = median(features.stations().filter_map(|marker| Some(features.ellipse(marker)?.major)));
+        features.exaggeration =
+            usual.map_or(1.0, |major| round_down_nicely((0.12 * features.spacing / major).clamp(1.0, 1e9)));
+        Ok(features)
+    }
+
+    pub fn stations(&self) -> impl Iterator<Item = &Marker> {
+        self.scene.markers.iter().filter(is_placed)
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = (&Link, [&Marker; 2])> {
+        self.scene
+            .links
+            .iter()
+            .map(|link| (link, link.ends.map(|end| &self.scene.markers[end])))
+            .filter(|(_, ends)| ends.iter().all(is_placed))
+    }
+
+    /// As it is drawn.
+    pub fn ellipse(&self, marker: &Marker) -> Option<Ellipse> {
+        let factor = self.exaggeration * self.scene.confidence_factor;
+        marker.ellipse.map(|ellipse| Ellipse {
+            major: ellipse.major * factor,
+            minor: ellipse.minor * factor,
+            ..ellipse
+        })
+    }
+
+    pub fn ellipse_title(&self) -> String {
+        format!("Error ellipses ({}), {} times their size", self.confidence, self.exaggeration)
+    }
+}
+
+/// The features in WGS 84.
+pub struct OnEarth {
+    pub features: Features,
+    /// By marker.
+    places: Vec<Option<Geographic>>,
+    wgs84: Crs,
+}
+
+impl OnEarth {
+    pub fn new(subject: Subject) -> io::Result<Self> {
+        let settings = subject.project.settings();
+        let crs = settings.crs.as_ref().ok_or_else(|| unfit("This format is in WGS 84, but a local plane has no place on earth. Give the project its CRS (--crs), or write .dxf."))?;
+        let wgs84 = Crs::new("EPSG:4326").map_err(io::Error::other)?;
+        let unknown = |_: Diagnostic| {
+            unfit(format!(
+                "The shift from {} to WGS 84 is not known. Give one in the settings, or with --shift.",
+                crs.title()
+            ))
+        };
+        let change = DatumChange::new(crs, &wgs84, settings.shift_to_wgs84).map_err(unknown)?;
+        let (mut features, mut places, mut outside) = (Features::new(subject)?, Vec::new(), Vec::new());
+        for (station, result) in subject.stations() {
+            places.push(
+                result.coordinates.geographic.map(|place| {
+                    change.apply(place, result.height.unwrap_or(0.0) + station.geoid_height.unwrap_or(0.0))
+                }),
+            );
+            outside.extend(
+                result.coordinates.grid.filter(|_| result.coordinates.geographic.is_none()).map(|_| &*station.name),
+            );
+        }
+        features
+            .remarks
+            .extend(left_out(&outside, "lie outside the area of the projection").into_iter().chain(change.account));
+        Ok(Self { features, places, wgs84 })
+    }
+
+    /// Like the next two, as longitudes and latitudes with a comma between them.
+    pub fn point(&self, index: usize) -> Option<Vec<String>> {
+        Some(degrees([self.places[index]?]))
+    }
+
+    pub fn line(&self, link: &Link) -> Option<Vec<String>> {
+        Some(degrees([self.places[link.ends[0]]?, self.places[link.ends[1]]?]))
+    }
+
+    /// Closed, and anticlockwise.
+    pub fn ring(&self, index: usize) -> Option<Vec<String>> {
+        const CORNERS: u32 = 24;
+        let (centre, ellipse) = (self.places[index]?, self.features.ellipse(&self.features.scene.markers[index])?);
+        let [along, left] = [0.0, -TAU / 4.0].map(|turn| heading(ellipse.azimuth.radians() + turn));
+        Some(degrees((0..=CORNERS).map(|corner| {
+            let (sin, cos) = (TAU * f64::from(corner % CORNERS) / f64::from(CORNERS)).sin_cos();
+            let step = along * ellipse.major * cos + left * ellipse.minor.max(0.01 * ellipse.major) * sin;
+            self.wgs84.ellipsoid().moved(centre, step.x, step.y)
+        })))
+    }
+}
+
+/// Across the antimeridian the longitudes run on, so that no line goes round the earth.
+fn degrees(places: impl IntoIterator<Item = Geographic>) -> Vec<String> {
+    let mut first = None;
+    let text = |place: Geographic| {
+        let start = *first.get_or_insert(place.longitude);
+        [start + wrap(place.longitude - start), place.latitude]
+            .map(|radians| trimmed(radians.to_degrees(), 9))
+            .join(",")
+    };
+    places.into_iter().map(text).collect()
+}

@@ -1,0 +1,55 @@
+//! Stations, lines and ellipses as GeoJSON (RFC 7946).
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::features::{LineState, OnEarth};
+use super::{Remarks, Subject};
+
+pub fn write(out: &mut dyn Write, subject: Subject) -> io::Result<Remarks> {
+    let earth = OnEarth::new(subject)?;
+    write!(out, r#"{{"type": "FeatureCollection", "features": ["#)?;
+    let mut separator = "";
+    let mut feature = |kind: &str, depth: usize, places: Option<Vec<String>>, mut properties: Value| {
+        let Some(places) = places else { return Ok(()) };
+        properties.as_object_mut().into_iter().for_each(|keys| keys.retain(|_, value| !value.is_null()));
+        let coordinates = "[".repeat(depth) + &places.join("],[") + &"]".repeat(depth);
+        let comma = std::mem::replace(&mut separator, ",");
+        write!(
+            out,
+            "{comma}\n{{\"type\":\"Feature\",\"geometry\":{{\"type\":\"{kind}\",\"coordinates\":{coordinates}}},\"properties\":{properties}}}"
+        )
+    };
+    for (index, (station, result)) in subject.stations().enumerate() {
+        let properties = json!({
+            "layer": "station", "name": station.name, "note": station.note, "height": result.height,
+            "fixed": station.fixed.without(result.adjusted).to_string(),
+            "sigma_east": result.sigmas[0], "sigma_north": result.sigmas[1], "sigma_height": result.sigmas[2],
+        });
+        feature("Point", 1, earth.point(index), properties)?;
+    }
+    for (link, [from, to]) in earth.features.lines() {
+        let w = link
+            .halves
+            .iter()
+            .filter_map(|half| half.w)
+            .max_by(|a, b| a.abs().total_cmp(&b.abs()))
+            .map(|w| (f64::from(w) * 100.0).round() / 100.0);
+        feature(
+            "LineString",
+            2,
+            earth.line(link),
+            json!({"layer": "line", "from": from.name, "to": to.name, "state": LineState::of(link).name(), "w": w}),
+        )?;
+    }
+    for (index, marker) in earth.features.scene.markers.iter().enumerate() {
+        let Some(ellipse) = marker.ellipse else { continue };
+        let properties = json!({
+            "layer": "ellipse", "name": marker.name, "major": ellipse.major, "minor": ellipse.minor, "azimuth": ellipse.azimuth.degrees(),
+            "confidence": earth.features.confidence, "exaggeration": earth.features.exaggeration,
+        });
+        feature("Polygon", 3, earth.ring(index), properties)?;
+    }
+    writeln!(out, "\n]}}").map(|()| earth.features.remarks)
+}

@@ -1,0 +1,42 @@
+//! The stations as GSI-16 coordinate blocks, in tenths of a millimetre.
+
+use std::io::{self, Write};
+
+use super::{Remarks, Subject, left_out, unfit};
+
+/// A word pads its text with zeros, so a name cannot start with one.
+fn fits(name: &str) -> bool {
+    name.len() <= 16
+        && name.bytes().all(|byte| byte.is_ascii_graphic())
+        && (name == "0" || !name.starts_with('0'))
+        && !name.ends_with("--")
+}
+
+pub fn write(out: &mut dyn Write, subject: Subject) -> io::Result<Remarks> {
+    let (mut unfit_names, mut unplaced, mut blocks) = (Vec::new(), Vec::new(), 0);
+    for (station, result) in subject.stations() {
+        let grid = result.coordinates.grid;
+        let place = [grid.map(|grid| grid.x), grid.map(|grid| grid.y), result.height];
+        if place == [None; 3] || (grid.is_none() && result.coordinates.geographic.is_some()) {
+            unplaced.push(&*station.name);
+        } else if !fits(&station.name) {
+            unfit_names.push(&*station.name);
+        } else {
+            blocks += 1;
+            write!(out, "*11{:04}+{:0>16} ", blocks % 10_000, station.name)?;
+            for (index, metres) in (81..).zip(place).filter_map(|(index, metres)| Some((index, metres?))) {
+                write!(out, "{index}..16{:+017} ", (metres * 1e4).round() as i64)?;
+            }
+            write!(out, "\r\n")?;
+        }
+    }
+    let why = "have a name that GSI cannot hold (over 16 letters, a blank, an accent or a leading 0)";
+    let remarks: Remarks =
+        [left_out(&unfit_names, why), left_out(&unplaced, "have no grid coordinates")].into_iter().flatten().collect();
+    match blocks {
+        0 => Err(unfit(
+            remarks.iter().fold("No station can be written as GSI.".to_owned(), |all, one| format!("{all} {one}")),
+        )),
+        _ => Ok(remarks),
+    }
+}

@@ -1,0 +1,47 @@
+//! The stations as the `CgPoints` of LandXML 1.2.
+
+use std::io::{self, Write};
+
+use super::{Remarks, Subject, xml_text};
+use crate::units::{LengthUnit, fixed};
+
+pub fn write(out: &mut dyn Write, subject: Subject) -> io::Result<Remarks> {
+    let (remarks, unit, now) = (subject.off_grid()?, subject.drawing_unit(), chrono::Local::now());
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(
+        out,
+        r#"<LandXML xmlns="http://www.landxml.org/schema/LandXML-1.2" version="1.2" date="{}" time="{}">"#,
+        now.format("%F"),
+        now.format("%T")
+    )?;
+    let imperial = r#"areaUnit="squareFoot" volumeUnit="cubicFeet" temperatureUnit="fahrenheit" pressureUnit="inHG""#;
+    let (system, linear, others) = match unit {
+        LengthUnit::Metre => (
+            "Metric",
+            "meter",
+            r#"areaUnit="squareMeter" volumeUnit="cubicMeter" temperatureUnit="celsius" pressureUnit="HPA""#,
+        ),
+        LengthUnit::Foot => ("Imperial", "foot", imperial),
+        LengthUnit::UsFoot => ("Imperial", "USSurveyFoot", imperial),
+    };
+    writeln!(out, r#"  <Units><{system} linearUnit="{linear}" {others}/></Units>"#)?;
+    if let Some(crs) = &subject.project.settings().crs {
+        let code = crs
+            .name()
+            .to_lowercase()
+            .strip_prefix("epsg:")
+            .map(|code| format!(r#" epsgCode="{}""#, xml_text(code.trim())));
+        writeln!(out, r#"  <CoordinateSystem name="{}"{}/>"#, xml_text(crs.title()), code.unwrap_or_default())?;
+    }
+    writeln!(out, r#"  <Application name="Heliotrop" version="{}"/>"#, env!("CARGO_PKG_VERSION"))?;
+    writeln!(out, "  <CgPoints>")?;
+    for (station, result) in subject.stations() {
+        let Some(grid) = result.coordinates.grid else { continue };
+        let numbers: Vec<String> =
+            [grid.y, grid.x].into_iter().chain(result.height).map(|metres| fixed(metres / unit.metres(), 6)).collect();
+        let note =
+            if station.note.is_empty() { String::new() } else { format!(r#" desc="{}""#, xml_text(&station.note)) };
+        writeln!(out, r#"    <CgPoint name="{}"{note}>{}</CgPoint>"#, xml_text(&station.name), numbers.join(" "))?;
+    }
+    writeln!(out, "  </CgPoints>\n</LandXML>").map(|()| remarks)
+}

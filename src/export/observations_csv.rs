@@ -1,0 +1,77 @@
+//! The observations with their residuals, as a table that can be imported again.
+
+use std::io::{self, Write};
+
+use super::{Subject, spreadsheet_text};
+use crate::network::ObservationResult;
+use crate::project::{Estimator, Kind};
+use crate::units::{Measure, fixed, trimmed};
+
+const INPUTS: [&str; 13] = [
+    "kind",
+    "from",
+    "back",
+    "to",
+    "value (deg/m)",
+    "sigma",
+    "set",
+    "instrument_height",
+    "target_height",
+    "length",
+    "fixed",
+    "enabled",
+    "correlations",
+];
+const RESULTS: [&str; 4] = ["residual", "w", "redundancy", "outlier"];
+
+pub fn write(out: &mut dyn Write, Subject { project, solution, .. }: Subject) -> io::Result<()> {
+    let mut table = csv::Writer::from_writer(out);
+    table.write_record(INPUTS.iter().chain(RESULTS.iter().filter(|_| solution.is_some())))?;
+    let flag = |is_set: bool| if is_set { "yes" } else { "no" }.to_owned();
+    let optional = |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
+    for (id, row) in project.observations().iter() {
+        let result = solution.and_then(|solution| solution.observation(id));
+        let unit = row.kind.error_quantity().si_per_error_unit();
+        let name = |station: Option<_>| spreadsheet_text(station.map_or("", |id| project.name_of(id))).into_owned();
+        let value = match row.value {
+            Some(Measure::Angle(angle)) => trimmed(angle.degrees(), 12),
+            Some(Measure::Length(metres)) => metres.to_string(),
+            None => "planned".into(),
+        };
+        // The sigma that was used, so that the table needs no instrument.
+        let sigma =
+            result.filter(|result| !row.held && result.sigma > 0.0).map(|result| result.sigma / unit).or(row.sigma);
+        let heights =
+            [row.instrument_height, row.target_height].map(|height| Some(height).filter(|&height| height != 0.0));
+        let correlations = project.correlations_above(id).iter().map(f64::to_string).collect::<Vec<_>>().join(" ");
+        let inputs = [
+            row.kind.name().into(),
+            name(Some(row.from)),
+            name(row.back),
+            name(row.to),
+            value,
+            sigma.map(|sigma| trimmed(sigma, 12)).unwrap_or_default(),
+            spreadsheet_text(row.set.as_deref().filter(|_| row.kind == Kind::Direction).unwrap_or_default())
+                .into_owned(),
+            optional(heights[0]),
+            optional(heights[1]),
+            optional(row.length),
+            flag(row.held),
+            flag(result.map_or(row.enabled, ObservationResult::is_used)),
+            spreadsheet_text(&correlations).into_owned(),
+        ];
+        let results = solution.map(|solution| {
+            let measured = result.filter(|_| solution.estimator != Estimator::Design);
+            let figures = [
+                (measured.map(|result| result.residual / unit), 6),
+                (result.and_then(|result| Some(result.check?.w)), 3),
+                (result.map(|result| result.redundancy), 4),
+            ];
+            let [residual, w, redundancy] =
+                figures.map(|(value, decimals)| value.map(|value| fixed(value, decimals)).unwrap_or_default());
+            [residual, w, redundancy, flag(result.is_some_and(ObservationResult::is_outlier))]
+        });
+        table.write_record(inputs.iter().chain(results.iter().flatten()))?;
+    }
+    table.flush()
+}

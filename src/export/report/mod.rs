@@ -1,0 +1,73 @@
+//! The report: one HTML page that needs no other file.
+
+mod sections;
+
+use std::io::{self, Write};
+
+use minijinja::{Environment, Value, context};
+
+use super::text_table::Table;
+use super::{Subject, svg, tables};
+use crate::feedback::{Severity, count};
+use crate::geodesy::plane::Point;
+use crate::network::Solution;
+use crate::project::Estimator;
+
+/// The extension turns escaping on.
+const TEMPLATE: (&str, &str) = ("report.html", include_str!("report.html"));
+
+pub fn write(out: &mut dyn Write, subject: Subject, solution: &Solution) -> io::Result<()> {
+    let project = subject.project;
+    let mut map = Vec::new();
+    svg::element(&mut map, subject, Point::new(900.0, 800.0))?;
+    let diagnostics = || solution.diagnostics.iter().chain(subject.notes);
+    let warnings = diagnostics().filter(|one| one.severity() == Severity::Warning).count();
+    let verdict = match (solution.estimator, solution.global_test) {
+        (Estimator::Design, _) => {
+            "A design: these are the precisions of a planned network, and nothing here is measured".into()
+        }
+        (_, None) => "No redundancy: the observations do not check each other".into(),
+        (_, Some(test)) => format!(
+            "σ₀ {:.3} on {} degrees of freedom · global test {} · {}",
+            test.variance_factor.sqrt(),
+            solution.degrees_of_freedom,
+            test.verdict(),
+            super::summary::outliers(solution)
+        ),
+    };
+    let before = [
+        sections::inputs(project),
+        sections::method(project, solution),
+        sections::weights(project),
+        sections::tests(project, solution),
+        tables::groups(project, solution),
+        tables::worst(project, solution),
+    ];
+    let after = [tables::parameters(solution)].into_iter().chain(sections::campaigns(project));
+    let after =
+        [sections::coordinates(project, solution), sections::precisions(project, solution)].into_iter().chain(after);
+    let after = after.chain([false, true].map(|is_used| sections::observations(project, solution, is_used)));
+    let page = context! {
+        title => if project.title.is_empty() { "Network adjustment" } else { project.title.as_str() },
+        description => project.description.as_str(),
+        made => format!("{}, Heliotrop {}", chrono::Local::now().format("%F %R"), env!("CARGO_PKG_VERSION")),
+        verdict => if warnings > 0 { format!("{verdict} · {}", count(warnings, "warning")) } else { verdict },
+        is_good => solution.global_test.is_some_and(|test| test.passed()) && solution.outliers == 0,
+        remarks => Value::from_iter(diagnostics().map(|one| context! { severity => one.severity().to_string(), text => one.to_string() })),
+        before => Value::from_iter(before.into_iter().filter_map(table)),
+        map => Value::from_safe_string(String::from_utf8_lossy(&map).into_owned()),
+        after => Value::from_iter(after.filter_map(table)),
+    };
+    let mut environment = Environment::new();
+    environment.add_template(TEMPLATE.0, TEMPLATE.1).map_err(io::Error::other)?;
+    environment
+        .get_template(TEMPLATE.0)
+        .and_then(|template| template.render_captured_to(page, out).map(drop))
+        .map_err(io::Error::other)
+}
+
+fn table(table: Table) -> Option<Value> {
+    let Table { title, text_columns, header, rows } = table.trimmed()?;
+    let rows = Value::from_iter(rows.into_iter().map(Value::from_iter));
+    Some(context! { title => title, text_columns => text_columns, header => Value::from_iter(header), rows => rows })
+}

@@ -1,0 +1,226 @@
+//! Staff readings, summed from mark to mark.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::import::ledger::Ledger;
+use crate::project::{Invalid, Kind, Observation, Project};
+use crate::units::{Measure, fixed};
+
+/// In metres, between the readings and the level's own running height.
+const DISAGREEMENT: f64 = 0.0005;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Sight {
+    /// Each with which of a setup's readings it is, counted from 0.
+    Back(usize),
+    Fore(usize),
+    Intermediate,
+}
+
+#[derive(Debug, Clone)]
+pub struct Reading {
+    pub line: usize,
+    pub sight: Sight,
+    pub point: String,
+    pub staff: f64,
+    pub distance: Option<f64>,
+}
+
+#[derive(Default)]
+struct Setup {
+    readings: Vec<Reading>,
+    /// The line and the value of the running height that the level recorded after it.
+    recorded: Option<(usize, f64)>,
+}
+
+impl Setup {
+    /// The mean of the back or of the fore readings.
+    fn side(&self, is_back: bool) -> Option<Reading> {
+        let same: Vec<&Reading> = self
+            .readings
+            .iter()
+            .filter(|one| matches!((one.sight, is_back), (Sight::Back(_), true) | (Sight::Fore(_), false)))
+            .collect();
+        let mean = |of: fn(&Reading) -> Option<f64>| {
+            same.iter().map(|one| of(one)).sum::<Option<f64>>().map(|sum| sum / same.len() as f64)
+        };
+        Some(Reading {
+            staff: mean(|one| Some(one.staff))?,
+            distance: mean(|one| one.distance),
+            ..(*same.first()?).clone()
+        })
+    }
+}
+
+#[derive(Default)]
+struct Run {
+    start_height: Option<f64>,
+    setups: Vec<Setup>,
+}
+
+#[derive(Default)]
+pub struct Levelling {
+    runs: Vec<Run>,
+    replaced: Vec<usize>,
+}
+
+#[derive(Default)]
+pub struct Levelled {
+    pub runs: usize,
+    pub setups: usize,
+    /// With their lines.
+    pub doubts: Vec<(usize, String)>,
+}
+
+/// From the last mark to where the run has got to.
+#[derive(Clone)]
+struct Section {
+    from: String,
+    rise: f64,
+    length: Option<f64>,
+}
+
+impl Section {
+    fn through(&self, back: &Reading, fore: &Reading) -> Self {
+        Self {
+            from: self.from.clone(),
+            rise: self.rise + back.staff - fore.staff,
+            length: [self.length, back.distance, fore.distance].into_iter().sum(),
+        }
+    }
+
+    fn add(&self, to: &str, project: &mut Project) -> Result<(), Invalid> {
+        let (from, to) = (project.station_or_new(&self.from)?, project.station_or_new(to)?);
+        // Without the noise of summing.
+        let [rise, length] = [Some(self.rise), self.length.filter(|&length| length > 0.0)]
+            .map(|metres| metres.map(|metres| (metres * 1e8).round() / 1e8));
+        project
+            .add_observation(Observation {
+                length,
+                ..Observation::new(Kind::HeightDifference, from, Some(to), rise.map(Measure::Length))
+            })
+            .map(drop)
+    }
+}
+
+impl Levelling {
+    pub fn start_run(&mut self) {
+        self.runs.push(Run::default());
+    }
+
+    pub fn is_running(&self) -> bool {
+        !self.runs.is_empty()
+    }
+
+    /// The level's own height of the point just reached.
+    pub fn record_height(&mut self, line: usize, height: f64) {
+        let Some(run) = self.runs.last_mut() else { return };
+        match run.setups.last_mut() {
+            Some(setup) => setup.recorded = Some((line, height)),
+            None => run.start_height = Some(height),
+        }
+    }
+
+    pub fn read(&mut self, reading: Reading) {
+        self.runs.extend(self.runs.is_empty().then(Run::default));
+        let Some(Run { setups, .. }) = self.runs.last_mut() else { return };
+        let moves_on = |setup: &Setup| {
+            let is_repeat = setup.readings.iter().any(|one| one.sight == reading.sight);
+            let is_elsewhere =
+                setup.side(matches!(reading.sight, Sight::Back(_))).is_some_and(|side| side.point != reading.point);
+            reading.sight != Sight::Intermediate
+                && setup.side(true).is_some()
+                && setup.side(false).is_some()
+                && (is_elsewhere || (is_repeat && setup.recorded.is_some()))
+        };
+        setups.extend(setups.last().is_none_or(moves_on).then(Setup::default));
+        let Some(Setup { readings, .. }) = setups.last_mut() else { return };
+        self.replaced.extend(
+            readings
+                .extract_if(.., |one| one.sight == reading.sight && one.sight != Sight::Intermediate)
+                .map(|one| one.line),
+        );
+        readings.push(reading);
+    }
+
+    /// A number along a run is a turning point, unless the project knows it, or a run ends on it and no numbers come again.
+    fn turning_points(&self, project: &Project) -> HashSet<String> {
+        let (mut ends, mut runs_through): (HashSet<String>, HashMap<String, usize>) = Default::default();
+        for run in &self.runs {
+            let mut points: Vec<String> =
+                run.setups.iter().filter_map(|setup| Some(setup.side(false)?.point)).collect();
+            ends.extend(
+                points.pop().into_iter().chain(run.setups.iter().find_map(|setup| Some(setup.side(true)?.point))),
+            );
+            points.into_iter().for_each(|point| *runs_through.entry(point).or_default() += 1);
+        }
+        runs_through.retain(|point, _| {
+            point.bytes().all(|byte| byte.is_ascii_digit()) && project.station_named(point).is_none()
+        });
+        let are_reused = runs_through.iter().any(|(point, &runs)| runs > 1 && !ends.contains(point));
+        runs_through.into_keys().filter(|point| are_reused || !ends.contains(point)).collect()
+    }
+
+    pub fn finish(self, project: &mut Project, ledger: &mut Ledger) -> Levelled {
+        self.replaced.iter().for_each(|&line| ledger.pass(line, "staff readings that were taken again"));
+        let (turning_points, mut levelled) = (self.turning_points(project), Levelled::default());
+        for run in self.runs.iter().filter(|run| !run.setups.is_empty()) {
+            let (mut open, mut height): (Option<(Section, Reading)>, _) = (None, run.start_height);
+            let mut add = |section: &Section, to: &Reading, ledger: &mut Ledger| match section.from == to.point {
+                true => ledger.lose(
+                    to.line,
+                    format!(
+                        "A run returns to {} with no other mark on its way. It closes by {} mm.",
+                        to.point,
+                        fixed(section.rise * 1e3, 2)
+                    ),
+                ),
+                false => section.add(&to.point, project).unwrap_or_else(|Invalid(cause)| ledger.lose(to.line, cause)),
+            };
+            for setup in &run.setups {
+                let (back, fore) = (setup.side(true), setup.side(false));
+                let sides = setup.readings.iter().filter(|one| one.sight == Sight::Intermediate);
+                let Some(back) = back.filter(|_| fore.is_some() || sides.clone().next().is_some()) else {
+                    setup
+                        .readings
+                        .iter()
+                        .for_each(|one| ledger.lose(one.line, "The setup has no back sight, or no fore sight."));
+                    continue;
+                };
+                if let Some((section, end)) = open.take_if(|(_, end)| end.point != back.point) {
+                    levelled.doubts.push((
+                        back.line,
+                        format!(
+                            "The run had reached {}, but goes on from {}. A setup may be missing.",
+                            end.point, back.point
+                        ),
+                    ));
+                    add(&section, &end, ledger);
+                }
+                let so_far = open
+                    .take()
+                    .map_or(Section { from: back.point.clone(), rise: 0.0, length: Some(0.0) }, |(section, _)| section);
+                sides.for_each(|side| add(&so_far.through(&back, side), side, ledger));
+                levelled.setups += 1;
+                let Some(fore) = fore else { continue };
+                height = height.map(|height| height + back.staff - fore.staff);
+                if let Some((ours, (line, theirs))) = height.zip(setup.recorded) {
+                    let message = format!(
+                        "The level's own height of {} is {} mm from what its readings give. The readings are used.",
+                        fore.point,
+                        fixed((theirs - ours) * 1e3, 2)
+                    );
+                    levelled.doubts.extend(((theirs - ours).abs() > DISAGREEMENT).then_some((line, message)));
+                    height = Some(theirs);
+                }
+                match turning_points.contains(&fore.point) {
+                    true => open = Some((so_far.through(&back, &fore), fore)),
+                    false => add(&so_far.through(&back, &fore), &fore, ledger),
+                }
+            }
+            open.into_iter().for_each(|(section, end)| add(&section, &end, ledger));
+            levelled.runs += 1;
+        }
+        levelled
+    }
+}

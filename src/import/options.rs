@@ -1,0 +1,50 @@
+//! What files cannot say for themselves.
+
+use crate::geodesy::Crs;
+use crate::project::Position;
+use crate::units::AngleUnit;
+
+/// Of two coordinates that a file does not name, or names X and Y.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum AxisOrder {
+    EastNorth,
+    NorthEast,
+}
+
+impl AxisOrder {
+    pub(super) fn position(self, [first, second]: [f64; 2]) -> Position {
+        let (east, north) = if self == Self::EastNorth { (first, second) } else { (second, first) };
+        Position::Grid { east, north }
+    }
+}
+
+/// What to do where a station is given again, with other coordinates.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Clashes {
+    /// But a fixed coordinate wins, and a download yields.
+    #[default]
+    Refuse,
+    Keep,
+    Replace,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Options {
+    /// In place of the project's.
+    pub crs: Option<Crs>,
+    pub angle_unit: Option<AngleUnit>,
+    /// The metres in a length whose file names no unit, or does not say which foot.
+    pub length_unit: Option<f64>,
+    pub axes: Option<AxisOrder>,
+    pub clashes: Clashes,
+    /// For the observations that name none. It is added if it is new.
+    pub instrument: Option<String>,
+    /// Inline options between semicolons, in place of what STAR*NET's project file would hold.
+    pub starnet: String,
+    /// The stations to fix at their given coordinates.
+    pub fix: Vec<String>,
+    /// Whether an observation may lack its value.
+    pub is_design: bool,
+    /// Whether the network will be free, and so needs no datum from its files.
+    pub is_free: bool,
+}

@@ -1,0 +1,126 @@
+//! What the readers share: the project that they fill, and the user's choices.
+
+use std::collections::HashSet;
+
+use super::Options;
+use super::field::Frame;
+use crate::feedback::{Diagnostic, Progress};
+use crate::geodesy::Crs;
+use crate::project::{
+    CampaignTable, Edit, Estimator, Instrument, Invalid, Observation, Project, Settings, Station, StationId, Value,
+};
+use crate::units::{AngleFormat, LengthUnit};
+
+pub struct Target<'a> {
+    pub project: Project,
+    pub options: &'a Options,
+    pub notes: Vec<Diagnostic>,
+    pub progress: &'a Progress,
+    /// Of the downloads.
+    pub frames: Vec<Frame>,
+    /// The stations whose height is above the ellipsoid, until a geoid height comes.
+    pub on_ellipsoid: HashSet<StationId>,
+    /// Whether the display may still follow a file.
+    is_new: bool,
+}
+
+impl<'a> Target<'a> {
+    pub fn new(project: Project, options: &'a Options, progress: &'a Progress) -> Self {
+        Self {
+            is_new: project.stations().is_empty(),
+            project,
+            options,
+            notes: Vec::new(),
+            progress,
+            frames: Vec::new(),
+            on_ellipsoid: HashSet::new(),
+        }
+    }
+
+    pub fn change_settings(&mut self, change: impl FnOnce(&mut Settings)) -> Result<(), Invalid> {
+        let mut settings = self.project.settings().clone();
+        change(&mut settings);
+        self.project.set_settings(settings)
+    }
+
+    pub fn use_chosen_crs(&mut self) -> Result<(), Diagnostic> {
+        let chosen = self.options.crs.clone();
+        self.change_settings(|settings| settings.crs = chosen.or(settings.crs.take())).map_err(Diagnostic::error)
+    }
+
+    /// A file's own CRS becomes the project's, unless that has one.
+    pub fn adopt_crs(&mut self, named: Crs) -> Result<(), Invalid> {
+        match &self.project.settings().crs {
+            Some(own) if *own != named => {
+                self.notes.push(Diagnostic::warning(format!(
+                    "A file is in {}, but is taken to be in {}. Nothing was transformed.",
+                    named.title(),
+                    own.title()
+                )));
+                Ok(())
+            }
+            _ => self.change_settings(|settings| settings.crs = Some(named)),
+        }
+    }
+
+    /// A new project is shown in the units of its first file that has some.
+    pub fn show_in(&mut self, angles: Option<AngleFormat>, lengths: Option<LengthUnit>) {
+        if std::mem::take(&mut self.is_new) && self.project.settings().display == Default::default() {
+            _ = self.change_settings(|settings| {
+                (settings.display.angles, settings.display.lengths) =
+                    (angles.unwrap_or_default(), lengths.unwrap_or_default())
+            });
+        }
+    }
+
+    /// For the rows that are not in `before`, and name none.
+    pub fn use_chosen_instrument(&mut self, before: &Project) -> Result<(), Invalid> {
+        let (Some(name), read) = (&self.options.instrument, self.project.clone()) else { return Ok(()) };
+        let rows =
+            read.observations().iter().skip(before.observations().len()).filter(|(_, row)| row.instrument.is_none());
+        let pointings = read
+            .records()
+            .iter()
+            .skip(before.records().len())
+            .filter(|(_, row)| row.table == CampaignTable::Pointings && row.text("instrument").is_empty());
+        let mut known_or_new = || {
+            self.project.instrument_named(name).map_or_else(
+                || self.project.add_instrument(Instrument { name: name.clone(), ..Instrument::default() }),
+                Ok,
+            )
+        };
+        let mut edits = Vec::new();
+        for (id, row) in rows {
+            edits.push(Edit::SetObservation(id, Observation { instrument: Some(known_or_new()?), ..row.clone() }));
+        }
+        for (id, row) in pointings {
+            let mut row = known_or_new().map(|_| row.clone())?;
+            row.set("instrument", Some(Value::Text(name.as_str().into())));
+            edits.push(Edit::SetRecord(id, row));
+        }
+        self.project.edited(Edit::Many(edits)).map(|edited| self.project = edited)
+    }
+
+    pub fn fix_chosen_stations(&mut self) -> Result<(), Diagnostic> {
+        for name in &self.options.fix {
+            let known = self.project.station_named(name).and_then(|id| {
+                Some((id, self.project.stations().get(id).filter(|station| !station.given().is_empty())?.clone()))
+            });
+            let (id, station) = known.ok_or_else(|| {
+                Diagnostic::error(format!(
+                    "{name} cannot be fixed, since no file gives its coordinates. Check the name."
+                ))
+            })?;
+            self.project.set_station(id, Station { fixed: station.given(), ..station }).map_err(Diagnostic::error)?;
+        }
+        Ok(())
+    }
+
+    pub fn is_design(&self) -> bool {
+        self.options.is_design || self.project.settings().estimator == Estimator::Design
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.project.stations().is_empty() && self.project.instruments().is_empty() && self.project.records().is_empty()
+    }
+}
