@@ -39,9 +39,10 @@ pub mod unstable {
     #[cfg(feature = "gui")]
     pub use crate::app::{App, Command, Surroundings};
     pub use crate::campaign::{Report, refreshed, solve as solve_campaign, with_errors_in_network};
+    pub use crate::export::{Format, Subject, write as export};
     pub use crate::feedback::Progress;
     pub use crate::geodesy::{Crs, Geographic};
-    pub use crate::import::{Imported, Options, Refused, Source, import};
+    pub use crate::import::{AxisOrder, Clashes, Imported, Options, Refused, Source, import};
     pub use crate::network::closures::{Closure, Closures, Figure as ClosureFigure, closures};
     pub use crate::network::{Ellipse, ObservationResult, Outcome, Solution, StationResult, Unsolved, Usage, adjust};
     pub use crate::project::*;

@@ -14,6 +14,8 @@ use crate::project::RecordId;
 
 /// An outlier is gross if it is also this many sigmas from what the other rows say, by their scatter and a priori.
 const GROSS: f64 = 5.0;
+/// In sigmas a priori.
+const LARGEST_REPEATED: f64 = 20.0;
 const MOST_ROUNDS: usize = 200;
 /// Residuals below this share of their a priori sigma are only rounding.
 const LEAST_SIGMA: f64 = 0.05;
@@ -27,7 +29,7 @@ pub struct Equation {
     pub sigma: f64,
     /// The row that it comes from, and words for it.
     source: Option<(RecordId, String)>,
-    /// Rows of one group may share a blunder, as the two faces of a pointing at the wrong target do.
+    /// Rows of one group may share a blunder, as the two faces of a pointing at the wrong target do. A set and a sight.
     pub group: Option<[usize; 2]>,
 }
 
@@ -136,7 +138,7 @@ impl<K: Clone + Eq + Hash> Equations<K> {
 
     /// Leaves gross outliers out, a row or a group at a time. Those that only check each other go together.
     pub fn solve_without_blunders(&mut self, significance: f64) -> Option<Fitted<K>> {
-        let mut fitted = self.solve()?;
+        let (mut fitted, sigmas) = (self.solve()?, Vec::from_iter(self.rows.iter().map(|row| row.sigma)));
         for _ in 0..MOST_ROUNDS {
             let suspects = fitted.gross_row(significance).or_else(|| self.gross_group(&fitted, significance));
             let Some((suspects, better)) = suspects.and_then(|rows| Some((rows.clone(), self.solve_without(&rows)?)))
@@ -146,7 +148,23 @@ impl<K: Clone + Eq + Hash> Equations<K> {
             suspects.into_iter().for_each(|row| self.rows[row].sigma = f64::INFINITY);
             fitted = better;
         }
-        Some(fitted)
+        let repeated = self.repeated_misfits(&fitted, &sigmas);
+        repeated.iter().for_each(|&row| self.rows[row].sigma = sigmas[row]);
+        if repeated.is_empty() { Some(fitted) } else { self.solve() }
+    }
+
+    /// The rows of a sight that misfits a little in each of several rounds. That is no slip, and its mean is still good.
+    fn repeated_misfits(&self, fitted: &Fitted<K>, sigmas: &[f64]) -> Vec<usize> {
+        let sights = super::grouped(0..self.rows.len(), |&row| self.rows[row].group.map(|[_, sight]| sight));
+        let is_repeated = |(sight, rows): &(Option<usize>, Vec<usize>)| {
+            let is_small = |&row: &usize| {
+                self.rows[row].sigma.is_infinite() && fitted.residuals[row].abs() < LARGEST_REPEATED * sigmas[row]
+            };
+            sight.is_some()
+                && rows.iter().all(is_small)
+                && super::grouped(rows, |&&row| self.rows[row].group).len() >= 3
+        };
+        sights.into_iter().filter(is_repeated).flat_map(|(_, rows)| rows).collect()
     }
 
     fn solve_without(&mut self, rows: &[usize]) -> Option<Fitted<K>> {

@@ -73,5 +73,8 @@ fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
 fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);
-    detector.guess(None, Utf8Detection::Deny)
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    // Lone signs such as ° are easily taken for halves of Asian letters.
+    let has_pairs = bytes.windows(2).any(|pair| !pair[0].is_ascii() && !pair[1].is_ascii());
+    if guess.is_single_byte() || has_pairs { guess } else { encoding_rs::WINDOWS_1252 }
 }

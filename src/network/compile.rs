@@ -173,7 +173,9 @@ fn mark_use(model: &mut Model) {
     });
     for row in rows.iter_mut().filter(|row| row.kind.is_horizontal_angle()) {
         let heights_matter = earth.crs().is_some() || nodes[row.from as usize].deflection != [0.0; 2];
-        if heights_matter && row.stations().all(|station| nodes[station].in_space) {
+        // A spire of known height is sighted as steeply as any other target.
+        let has_height = |station: usize| nodes[station].used.or(nodes[station].fixed).has(Axis::Up);
+        if heights_matter && nodes[row.from as usize].in_space && row.stations().all(has_height) {
             row.reach = Reach::Spatial;
         }
     }

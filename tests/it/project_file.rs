@@ -81,7 +81,7 @@ fn a_failed_save_leaves_the_old_file_and_nothing_else() {
     let path = folder.path().join("net.helio");
     std::fs::write(&path, "old").unwrap();
     let failed = write_atomically(&path, |out| {
-        out.write_all(&[b'x'; 100_000]).and(Err(std::io::Error::other("the disk is full")))
+        out.write_all(&[b'x'; 100_000]).and(Err::<(), _>(std::io::Error::other("the disk is full")))
     });
     assert!(failed.unwrap_err().to_string().contains("the disk is full"));
     assert_eq!(std::fs::read_to_string(&path).unwrap(), "old");

@@ -57,6 +57,11 @@ pub fn try_import(files: &[impl AsRef<[u8]>], options: &Options) -> Result<Impor
     import(Project::default(), &sources, options, &Progress::default())
 }
 
+/// One diagnostic a line.
+pub fn said(diagnostics: &[Diagnostic]) -> String {
+    diagnostics.iter().map(|diagnostic| format!("{diagnostic}\n")).collect()
+}
+
 pub fn project_on(crs: Option<&str>, files: &[&str]) -> Project {
     let options = Options {
         crs: crs.map(|crs| Crs::new(crs).unwrap()),
@@ -194,4 +199,21 @@ pub fn sketch(points: &str, observed: &str) -> Project {
             }
         });
     project(&[&stations, &observations])
+}
+
+/// The same fit, and the same coordinates within `tolerance` metres.
+#[track_caller]
+pub fn assert_same_result(project: &Project, expected: &Project, tolerance: f64) {
+    let (ours, theirs) = (solve(project), solve(expected));
+    assert_eq!(ours.degrees_of_freedom, theirs.degrees_of_freedom);
+    assert_close(ours.sum_of_squares, theirs.sum_of_squares, 1e-5 * theirs.sum_of_squares + 1e-9);
+    for (id, wanted) in theirs.stations() {
+        let found = station(project, &ours, expected.name_of(id));
+        assert_at(
+            found.coordinates.grid.unwrap_or_default().into(),
+            wanted.coordinates.grid.unwrap_or_default().into(),
+            tolerance,
+        );
+        assert_close(found.height.unwrap_or(0.0), wanted.height.unwrap_or(0.0), tolerance);
+    }
 }

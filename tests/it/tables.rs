@@ -10,11 +10,13 @@ const OBSERVATIONS: &str =
     "kind,from,to,value,sigma\nazimuth,Göttingen,007,45 00 00,3.24\ndistance,Göttingen,007,781.25,0.002\n";
 
 fn read(files: &[impl AsRef<[u8]>]) -> Project {
-    try_import(files, &Options::default()).unwrap().project
+    let mut project = try_import(files, &Options::default()).unwrap().project;
+    project.origins.clear();
+    project
 }
 
 fn refusal(files: &[&str]) -> String {
-    try_import(files, &Options::default()).unwrap_err().errors.iter().map(|error| format!("{error}\n")).collect()
+    try_import(files, &Options::default()).map(drop).map_err(|refused| said(&refused.errors)).unwrap_err()
 }
 
 #[test]
@@ -90,11 +92,12 @@ fn a_bad_row_is_reported_with_file_line_and_cause() {
         assert!(message.starts_with("2.csv, line 5: ") && message.contains(cause), "{message}");
     }
     for (table, cause) in [
-        ("name,x,y\nA,1,2", "Rename the columns"),
+        ("name,x,y\nA,1,2", "--axes"),
         ("name,east,north\nA,1,", "only one of"),
         ("name,east,north,fixed\nA,,,yes", "has no position"),
         ("name,east,north\nA,1,2\nA,1,3", "given twice"),
-        ("1,2,3", "No header"),
+        ("A,2,3", "PNEZD"),
+        ("Dear Sir, thank you", "no header"),
         (" \n", "empty"),
         ("name,east,north\n", "no row"),
     ] {
@@ -137,4 +140,75 @@ fn an_instrument_weights_levelling_by_the_root_of_its_length() {
     let levels = "kind,from,to,value,instrument,length (km)\nheight_difference,A,B,1,Level,4";
     let project = read(&[levels, "instrument,levelling_sigma (mm)\nOther,9\nLevel,0.7", "name,height,fixed\nA,0,h"]);
     assert_close(station(&project, &solve(&project), "B").sigmas[2].unwrap(), 0.0014, 1e-12);
+}
+
+#[test]
+fn columns_between_blanks_and_a_workbook_give_the_clean_result() {
+    let clean = read(&[STATIONS, OBSERVATIONS]);
+    assert_eq!(read(&[STATIONS.replace(',', " "), OBSERVATIONS.replace(',', "   ")]), clean);
+
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    for text in [OBSERVATIONS, "Weather,fine", STATIONS] {
+        let sheet = workbook.add_worksheet();
+        sheet.write(0, 0, "Survey of May").unwrap();
+        for (line, row) in text.lines().zip(2..) {
+            for (cell, column) in line.split(',').zip(1..) {
+                match cell.parse::<f64>().ok().filter(|_| cell != "007") {
+                    Some(number) => sheet.write(row, column, number).unwrap(),
+                    // What a spreadsheet makes of 45:00:00.
+                    None if cell == "45 00 00" => sheet
+                        .write_with_format(
+                            row,
+                            column,
+                            45.0 / 24.0,
+                            &rust_xlsxwriter::Format::new().set_num_format("[h]:mm:ss"),
+                        )
+                        .unwrap(),
+                    None => sheet.write(row, column, cell).unwrap(),
+                };
+            }
+        }
+    }
+    let bytes = workbook.save_to_buffer().unwrap();
+    assert_eq!(read(&[&bytes]), clean);
+    assert!(
+        said(&try_import(&[bytes], &Options::default()).unwrap().diagnostics)
+            .contains("sheet Sheet2: This sheet is not used")
+    );
+}
+
+#[test]
+fn every_spelling_of_an_angle_gives_the_clean_result() {
+    let clean = read(&[STATIONS, OBSERVATIONS]);
+    for spelling in
+        ["45-00-00", "45:00:00", "45°00′00″", "45° 0' 0''", "45d00m00s", "45°", "50 gon", "50g", "N45-00-00E"]
+    {
+        assert_eq!(read(&[STATIONS, &OBSERVATIONS.replace("45 00 00", spelling)]), clean, "{spelling}");
+    }
+}
+
+#[test]
+fn unnamed_axes_are_read_in_the_order_that_is_chosen() {
+    let expected = read(&["name,east,north,height,note\n007,1500,2600,12.5,iron pin\nB,1,2,,"]);
+    let cases = [
+        ("007,2600,1500,12.5,iron pin\nB,2,1,,", AxisOrder::NorthEast),
+        ("007 1500 2600 12.5 iron pin\nB 1 2", AxisOrder::EastNorth),
+        ("007;1500;2600;12,5;iron pin\nB;1;2", AxisOrder::EastNorth),
+        ("Pt,X,Y,Z,Code\n007,2600,1500,12.5,iron pin\nB,2,1", AxisOrder::NorthEast),
+    ];
+    for (text, order) in cases {
+        assert!(refusal(&[text]).contains("--axes"), "{text}");
+        let project = try_import(&[text], &Options { axes: Some(order), ..Options::default() }).unwrap().project;
+        assert_eq!(project.stations(), expected.stations(), "{text}");
+    }
+}
+
+#[test]
+fn a_clash_is_settled_as_chosen() {
+    for (clashes, height) in [(Clashes::Keep, 1.0), (Clashes::Replace, 2.0)] {
+        let project = try_import(&["name,height\nA,1", "name,height\nA,2"], &Options { clashes, ..Options::default() })
+            .unwrap()
+            .project;
+        assert_eq!(project.stations().rows().next().unwrap().height, Some(height));
+    }
 }

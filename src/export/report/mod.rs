@@ -3,12 +3,13 @@
 mod sections;
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use minijinja::{Environment, Value, context};
 
 use super::text_table::Table;
 use super::{Subject, svg, tables};
-use crate::feedback::{Severity, count};
+use crate::feedback::{Diagnostic, Severity, count};
 use crate::geodesy::plane::Point;
 use crate::network::Solution;
 use crate::project::Estimator;
@@ -19,7 +20,7 @@ const TEMPLATE: (&str, &str) = ("report.html", include_str!("report.html"));
 pub fn write(out: &mut dyn Write, subject: Subject, solution: &Solution) -> io::Result<()> {
     let project = subject.project;
     let mut map = Vec::new();
-    svg::element(&mut map, subject, Point::new(900.0, 800.0))?;
+    svg::element(&mut map, subject, Point::new(900.0, 700.0))?;
     let diagnostics = || solution.diagnostics.iter().chain(subject.notes);
     let warnings = diagnostics().filter(|one| one.severity() == Severity::Warning).count();
     let verdict = match (solution.estimator, solution.global_test) {
@@ -53,7 +54,7 @@ pub fn write(out: &mut dyn Write, subject: Subject, solution: &Solution) -> io::
         made => format!("{}, Heliotrop {}", chrono::Local::now().format("%F %R"), env!("CARGO_PKG_VERSION")),
         verdict => if warnings > 0 { format!("{verdict} · {}", count(warnings, "warning")) } else { verdict },
         is_good => solution.global_test.is_some_and(|test| test.passed()) && solution.outliers == 0,
-        remarks => Value::from_iter(diagnostics().map(|one| context! { severity => one.severity().to_string(), text => one.to_string() })),
+        remarks => Value::from_iter(diagnostics().map(|one| context! { severity => one.severity().to_string(), text => without_folder(one) })),
         before => Value::from_iter(before.into_iter().filter_map(table)),
         map => Value::from_safe_string(String::from_utf8_lossy(&map).into_owned()),
         after => Value::from_iter(after.filter_map(table)),
@@ -64,6 +65,15 @@ pub fn write(out: &mut dyn Write, subject: Subject, solution: &Solution) -> io::
         .get_template(TEMPLATE.0)
         .and_then(|template| template.render_captured_to(page, out).map(drop))
         .map_err(io::Error::other)
+}
+
+/// A client has no use for the surveyor's folders.
+fn without_folder(diagnostic: &Diagnostic) -> String {
+    let mut shown = diagnostic.clone();
+    shown.place.iter_mut().for_each(|place| {
+        place.file = Path::new(&*place.file).file_name().unwrap_or_default().to_string_lossy().into()
+    });
+    shown.to_string()
 }
 
 fn table(table: Table) -> Option<Value> {

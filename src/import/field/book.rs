@@ -1,7 +1,8 @@
 //! What all downloads have in common: setups, pointings, stored points, and records that are of no use.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
+use super::carried::Carried;
 use super::datum::Frame;
 use super::levelling::Levelling;
 use crate::feedback::{Diagnostic, count, list};
@@ -72,8 +73,7 @@ pub struct FieldBook<'a, 'b> {
     pub levelling: Levelling,
     pub instrument_height: f64,
     pub target_height: f64,
-    /// What the distances already carry.
-    pub corrections: BTreeSet<String>,
+    pub carried: Carried,
     /// The file's own units, which a new project is shown in.
     pub angles: Option<AngleFormat>,
     pub lengths: Option<LengthUnit>,
@@ -81,7 +81,7 @@ pub struct FieldBook<'a, 'b> {
     setups: usize,
     labels: HashSet<String>,
     pointings: usize,
-    frame: Option<Frame>,
+    frames: Vec<Frame>,
     /// The stations whose coordinates are from this file.
     placed: HashSet<String>,
     renamed: Vec<String>,
@@ -102,13 +102,13 @@ impl<'a, 'b> FieldBook<'a, 'b> {
             levelling: Levelling::default(),
             instrument_height: 0.0,
             target_height: 0.0,
-            corrections: BTreeSet::new(),
+            carried: Carried::default(),
             angles: None,
             lengths: None,
             setup: None,
             setups: 0,
             pointings: 0,
-            frame: None,
+            frames: Vec::new(),
             placed: HashSet::new(),
             renamed: Vec::new(),
         }
@@ -345,7 +345,7 @@ impl<'a, 'b> FieldBook<'a, 'b> {
         Ok(project.add_observation(Observation::new(kind, from, Some(to), Some(value))).map(drop)?)
     }
 
-    /// The first setup with coordinates shows in which frame the instrument worked.
+    /// A setup with coordinates shows in which frame the instrument worked.
     fn note_frame(&mut self, station: String, pointing: &Pointing) -> Result<(), Fault> {
         let (Some(reading), Some(setup)) = (pointing.reading(), &self.setup) else { return Ok(()) };
         let (set, along) =
@@ -369,11 +369,17 @@ impl<'a, 'b> FieldBook<'a, 'b> {
             .position(&pointing.target)
             .filter(|&known| known != origin)
             .map(|known| bearing(known - origin) - reading);
-        if self.frame.as_ref().is_none_or(|frame| frame.target.is_none() && frame.set != set) {
-            self.frame =
-                Some(Frame { file: self.file.into(), station, set: set.clone(), origin, turn: None, target: None });
+        if self.frames.last().is_none_or(|frame| frame.set != set) {
+            self.frames.push(Frame {
+                file: self.file.into(),
+                station,
+                set: set.clone(),
+                origin,
+                turn: None,
+                target: None,
+            });
         }
-        if let Some(frame) = self.frame.as_mut().filter(|frame| frame.set == set) {
+        if let Some(frame) = self.frames.last_mut() {
             frame.turn = frame.turn.or(turn);
             frame.target = frame
                 .target
@@ -415,15 +421,13 @@ impl<'a, 'b> FieldBook<'a, 'b> {
             notes.push(Diagnostic::warning(message).in_file(self.file));
         }
         if self.pointings > 0 {
-            let carried = if self.corrections.is_empty() {
-                "the file does not say which corrections they carry".into()
-            } else {
-                format!("they already carry {}", list(&self.corrections))
-            };
-            details.push(format!("Distances are taken as recorded, and nothing is added; {carried}"));
+            details.push(format!("Distances are taken as recorded, and nothing is added; {}", self.carried));
             notes.push(Diagnostic::note(format!("{}.", details[1])).in_file(self.file));
         }
-        self.target.frames.extend(self.frame);
+        self.target.frames.extend(self.frames);
+        if self.pointings > 0 {
+            super::defaults::assume(self.target, self.file).map_err(Diagnostic::error)?;
+        }
         self.target.show_in(self.angles, self.lengths);
         Ok(details)
     }

@@ -5,9 +5,10 @@ use std::collections::{HashMap, HashSet};
 use crate::feedback::{Diagnostic, list, plural};
 use crate::geodesy::plane::{Point, heading};
 use crate::import::Target;
-use crate::project::{Components, Invalid, Kind, Observation, Position, Station, StationId};
+use crate::project::{Components, Invalid, Kind, Observation, Position, Project, Station, StationId};
+use crate::units::{Angle, Measure};
 
-/// The first set of a download whose station has coordinates.
+/// A set of a download whose station has coordinates.
 pub struct Frame {
     pub file: String,
     pub station: String,
@@ -20,33 +21,81 @@ pub struct Frame {
     pub target: Option<(String, f64, f64)>,
 }
 
-/// Marks datum points and fixes nothing, so that control which comes later simply takes over.
+/// Where the project has no datum, the instrument's own becomes it.
 pub fn adopt_frames(target: &mut Target) -> Result<(), Invalid> {
     let project = &mut target.project;
     let has_datum = project.stations().rows().any(|station| station.fixed.or(station.datum).any_horizontal())
         || project.observations().rows().any(|row| row.to.is_none());
-    let frame = target.frames.iter().find_map(|frame| Some((frame, frame.target.as_ref()?)));
-    let Some((frame, (name, reading, distance))) =
-        frame.filter(|_| !has_datum && !target.options.is_free && !project.settings().free)
-    else {
+    if has_datum || target.options.is_free || project.settings().free || target.frames.is_empty() {
         return Ok(());
-    };
-    let polar = frame.origin + heading(reading + frame.turn.unwrap_or(0.0)) * *distance;
-    for (name, place, with_height) in [(&frame.station, frame.origin, true), (name, polar, false)] {
-        let id = project.station_or_new(name)?;
+    }
+    let (mut pieces, mut leading) = (rigid_pieces(project), Vec::new());
+    for (frame, (name, reading, distance)) in
+        target.frames.iter().filter_map(|frame| Some((frame, frame.target.as_ref()?)))
+    {
+        let ends = [project.station_or_new(&frame.station)?, project.station_or_new(name)?];
+        if pieces.extract_if(.., |piece| ends.iter().all(|end| piece.contains(end))).count() > 0 {
+            leading.push((frame, ends, reading + frame.turn.unwrap_or(0.0), *distance));
+        }
+    }
+    let mut place = |id: StationId, at: Point, components: Components, is_fixed: bool| {
         let old = project.stations().get(id).cloned().unwrap_or_default();
         let (position, height) = (
-            old.position.or(Some(Position::Grid { east: place.x, north: place.y })),
-            old.height.or(with_height.then_some(0.0)),
+            old.position.or(Some(Position::Grid { east: at.x, north: at.y })),
+            old.height.or(components.0[2].then_some(0.0)),
         );
-        project.set_station(id, Station { position, height, datum: Components::new(true, with_height), ..old })?;
-    }
-    let message = format!(
-        "No station is fixed, so the network rests on {} and {name} as datum points, where the instrument had them. To use control, give it too, or fix stored points with --fix.",
-        frame.station
+        let [fixed, datum] = if is_fixed { [components, old.datum] } else { [old.fixed, components] };
+        project.set_station(id, Station { position, height, fixed, datum, ..old })
+    };
+    let message = match leading[..] {
+        [] => return Ok(()),
+        // Datum points fix nothing, so control that comes later simply takes over.
+        [(frame, ends, azimuth, distance)] => {
+            place(ends[0], frame.origin, Components::new(true, true), false)?;
+            place(ends[1], frame.origin + heading(azimuth) * distance, Components::new(true, false), false)?;
+            format!(
+                "No station is fixed, so the network rests on {} and {} as datum points",
+                frame.station,
+                project.name_of(ends[1])
+            )
+        }
+        _ => {
+            leading
+                .iter()
+                .try_for_each(|&(frame, ends, ..)| place(ends[0], frame.origin, Components::new(true, true), true))?;
+            for &(_, [from, to], azimuth, _) in &leading {
+                let value = Measure::Angle(Angle::from_radians(azimuth).in_circle());
+                project.add_observation(Observation::new(Kind::Azimuth, from, Some(to), Some(value)))?;
+            }
+            format!(
+                "The setups do not hold together, so {} were fixed and given an azimuth each",
+                list(leading.iter().map(|(frame, ..)| &frame.station))
+            )
+        }
+    };
+    let advice = "To use control, give it too, or fix stored points with --fix.";
+    target.notes.push(
+        Diagnostic::warning(format!("{message}, where the instrument had them. {advice}")).in_file(&leading[0].0.file),
     );
-    target.notes.push(Diagnostic::warning(message).in_file(&frame.file));
     Ok(())
+}
+
+/// The stations of the sets of directions, joined where they share two.
+fn rigid_pieces(project: &Project) -> Vec<HashSet<StationId>> {
+    let mut sets = std::collections::BTreeMap::<_, HashSet<StationId>>::new();
+    for row in project.observations().rows().filter(|row| row.enabled && row.kind == Kind::Direction) {
+        sets.entry((row.from, &row.set)).or_default().extend(row.stations());
+    }
+    let mut pieces: Vec<HashSet<StationId>> = Vec::new();
+    for mut piece in sets.into_values() {
+        while let Some(at) = pieces.iter().position(|other| other.intersection(&piece).nth(1).is_some()) {
+            let mut other = pieces.swap_remove(at);
+            other.extend(piece);
+            piece = other;
+        }
+        pieces.push(piece);
+    }
+    pieces
 }
 
 /// A target that one station saw without a distance cannot be placed. Its pointings still serve the instrument's errors.

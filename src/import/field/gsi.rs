@@ -6,7 +6,7 @@ use super::levelling::{Reading, Sight};
 use crate::import::Refused;
 use crate::import::ledger::numbered;
 use crate::import::sheet::Fault;
-use crate::units::{Angle, AngleFormat, AngleUnit, Bearing, LengthUnit, ParseError, parse_angle, trimmed};
+use crate::units::{Angle, AngleFormat, AngleUnit, Bearing, LengthUnit, ParseError, parse_angle};
 
 const STAFF: [(u16, Sight); 6] = [
     (331, Sight::Back(0)),
@@ -252,8 +252,8 @@ impl Reader {
             .ok()
             .flatten()
             .map(|metres| metres * 1e3));
-        book.corrections.extend(ppm.map(|ppm| format!("{} ppm", trimmed(ppm, 1))));
-        book.corrections.extend(constant.map(|constant| format!("a prism constant of {} mm", trimmed(constant, 1))));
+        book.carried.ppm(ppm);
+        book.carried.prism(constant);
         Ok(())
     }
 }

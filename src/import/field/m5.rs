@@ -6,7 +6,7 @@ use super::{FieldBook, number};
 use crate::import::Refused;
 use crate::import::ledger::{cut, numbered};
 use crate::import::sheet::Fault;
-use crate::units::{Angle, AngleFormat, AngleUnit, Bearing, ParseError, length_unit, parse_angle, trimmed};
+use crate::units::{Angle, AngleFormat, AngleUnit, Bearing, ParseError, length_unit, parse_angle};
 
 pub fn is_m5(text: &str) -> bool {
     numbered(text).take(3).any(|(_, line)| line.starts_with("For M5|") || line.starts_with("For_M5|"))
@@ -80,8 +80,8 @@ impl Reader {
         (book.instrument_height, book.target_height) =
             (heights[0].unwrap_or(book.instrument_height), heights[1].unwrap_or(book.target_height));
         let constant = record.length("PC")?;
-        book.corrections.extend(constant.map(|metres| format!("a prism constant of {} mm", trimmed(metres * 1e3, 1))));
-        book.corrections.extend(record.value("T_").map(|_| "the atmospheric correction".to_owned()));
+        book.carried.prism(constant.map(|metres| metres * 1e3));
+        book.carried.others.extend(record.value("T_").map(|_| "the atmospheric correction".to_owned()));
         match record.kind {
             _ if record.information.contains("#####") => book.ledger.pass(line, "readings that were struck out"),
             "TI" | "TO" if record.information.starts_with("Start-Line") => book.levelling.start_run(),

@@ -1,7 +1,9 @@
 //! Downloads of instruments. Each reader turns its records into calls on one [`FieldBook`].
 
 mod book;
+mod carried;
 mod datum;
+mod defaults;
 pub mod gsi;
 pub mod landxml;
 mod levelling;

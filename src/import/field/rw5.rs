@@ -99,9 +99,7 @@ impl Reader {
                 let constant = text
                     .strip_prefix("--P.C. mm Applied:")
                     .and_then(|rest| rest.split_whitespace().next()?.parse().ok());
-                book.corrections.extend(
-                    constant.map(|constant| format!("a prism constant of {} mm", crate::units::trimmed(constant, 1))),
-                );
+                book.carried.prism(constant);
                 book.ledger.pass(line, "notes");
             }
             kind if (2..=3).contains(&kind.len()) && kind.bytes().all(|byte| byte.is_ascii_alphanumeric()) => {
@@ -120,12 +118,12 @@ impl Reader {
         (self.angles, self.counts_from_south) =
             (if record.text("AU") == "1" { AngleUnit::Gon } else { AngleUnit::Packed }, record.text("AD") == "1");
         book.angles = Some(if self.angles == AngleUnit::Gon { AngleFormat::Gon } else { AngleFormat::Dms });
-        book.corrections.extend(
+        book.carried.others.extend(
             number(record.text("SF"), 1.0)?
                 .filter(|&scale| scale != 1.0)
                 .map(|scale| format!("nothing of the job's scale factor {scale}")),
         );
-        book.corrections.extend(
+        book.carried.others.extend(
             number(record.text("EO"), 1.0)?
                 .filter(|&offset| offset != 0.0)
                 .map(|offset| format!("the EDM offset {offset}")),
@@ -169,7 +167,9 @@ impl Reader {
         {
             return Err(Fault::new("The shot has no reading."));
         }
-        book.point(line, pointing)?;
+        // With no distance the collector writes a level sight that was never read.
+        let is_filler = pointing.slope == Some(0.0) && pointing.zenith.is_some_and(|zenith| zenith.degrees() == 90.0);
+        book.point(line, Pointing { zenith: pointing.zenith.filter(|_| !is_filler), ..pointing })?;
         azimuth.map_or(Ok(()), |azimuth| book.observe(Kind::Azimuth, record.text("FP"), Measure::Angle(azimuth)))
     }
 }

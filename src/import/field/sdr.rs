@@ -5,7 +5,7 @@ use super::{FieldBook, number};
 use crate::import::ledger::{cut, numbered};
 use crate::import::sheet::Fault;
 use crate::import::{AxisOrder, Refused};
-use crate::units::{Angle, AngleFormat, LengthUnit, trimmed};
+use crate::units::{Angle, AngleFormat, LengthUnit};
 
 fn unframed(line: &str) -> &str {
     line.trim_start_matches(char::is_control)
@@ -145,8 +145,7 @@ impl Reader {
             ("13", code) => {
                 let constant =
                     record.rsplit_once(':').filter(|_| code == "PC").and_then(|(_, value)| value.trim().parse().ok());
-                book.corrections
-                    .extend(constant.map(|constant| format!("a prism constant of {} mm", trimmed(constant, 1))));
+                book.carried.prism(constant);
                 book.ledger.pass(line, "notes");
             }
             (kind, _) if kind.len() == 2 && kind.bytes().all(|byte| byte.is_ascii_digit()) => {

@@ -84,13 +84,35 @@ fn a_dropped_table_joins_the_project_as_one_step_and_a_bad_one_changes_nothing()
     let mut window = Window::with_example(&folder, "Holkens bastion");
     drop_file(&mut window, "bad.csv", "kind,from,to,value\ndistance,Holkens,Mast,50\nazimuth,Holkens,Mast,64 71 17.8");
     assert!(window.shows("bad.csv, line 3: \"64 71 17.8\" has 71 minutes."));
-    window.click("OK");
+    window.click("Cancel");
     assert_eq!(*window.project(), example("holkens"));
 
     drop_file(&mut window, "more.csv", "kind,from,to,value\ndistance,Holkens,Mast,50\nazimuth,Holkens,Mast,36.5212");
-    window.click("DDD.MMSS");
+    assert!(window.shows("could be decimal degrees, gon or DDD.MMSS"));
+    window.choose("Bare angles", "DDD.MMSS");
+    assert!(window.shows("Adds 1 station and 2 observations"));
+    window.click("Import");
     let [holkens, mast] = ["Holkens", "Mast"].map(|name| grid(window.project(), window.solution(), name));
     assert_at([mast[0] - holkens[0], mast[1] - holkens[1]], [30.0, 40.0], 0.001);
     window.ctrl(Key::Z);
     assert_eq!(*window.project(), example("holkens"));
+}
+
+#[test]
+fn a_download_is_dropped_and_leaves_as_a_report_and_a_point_list() {
+    let folder = folder();
+    let mut window = Window::open(&folder);
+    drop_file(&mut window, "day.gsi", crate::downloads::GSI);
+    assert!(window.shows("day.gsi: Leica GSI") && window.shows("they already carry 8 ppm"));
+    window.fill("Stations to fix", "S, K");
+    window.click("Import");
+    window.menu("File", "Export report…");
+    window.give_path("report");
+    assert!(window.read("report.html").contains("day.gsi"));
+    window.export_as("Points, north first (PNEZD)…");
+    window.give_path("points");
+    assert!(window.read("points.pnezd").contains("N,1999.9992,1050.0000,100.2002,"));
+    window.export_as("Map as KML…");
+    window.give_path("map");
+    assert!(window.shows("a local plane has no place on earth") && !folder.path().join("map.kml").exists());
 }

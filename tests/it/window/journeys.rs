@@ -8,10 +8,14 @@ fn load_hanovers_two_tables_adjust_select_and_export() {
     let mut window = Window::open(&folder);
     window.click("Import files");
     window.enter(&path("projects/hanover-stations.csv").display().to_string());
+    assert!(window.shows("Adds 33 stations"));
+    window.click("Import");
     assert!(window.shows("Which CRS"));
     window.enter("hanover");
     window.menu("File", "Import…");
     window.enter(&path("projects/hanover-observations.csv").display().to_string());
+    assert!(window.shows("Table of observations") && window.shows("Joined by name with 33 stations"));
+    window.click("Import");
     assert!(window.shows("σ₀ 0.755 · 55 degrees of freedom · no outliers"));
 
     window.click_station("Brocken");
