@@ -43,6 +43,8 @@ pub mod unstable {
     pub use crate::feedback::Progress;
     pub use crate::geodesy::{Crs, Geographic};
     pub use crate::import::{AxisOrder, Clashes, Imported, Options, Refused, Source, import};
+    pub use crate::job::{export as export_file, load};
+    pub use crate::lsq::BareMatrix;
     pub use crate::network::closures::{Closure, Closures, Figure as ClosureFigure, closures};
     pub use crate::network::{Ellipse, ObservationResult, Outcome, Solution, StationResult, Unsolved, Usage, adjust};
     pub use crate::project::*;

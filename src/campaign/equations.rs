@@ -118,7 +118,7 @@ impl<K: Clone + Eq + Hash> Equations<K> {
                 / holders.iter().map(|(_, slope)| slope * slope).sum::<f64>();
             holders.into_iter().for_each(|(row, slope)| residuals[row] -= slope * shift);
         }
-        let covariance = Covariance::new(&solver, &Progress::default()).ok()?;
+        let covariance = Covariance::new(&solver, &Progress::default());
         Some(Fitted {
             unknowns: self
                 .unknowns

@@ -3,6 +3,7 @@
 mod arguments;
 mod calculators;
 mod coordinates;
+mod progress;
 mod reading;
 
 use std::io::{self, BufWriter, Write};
@@ -18,6 +19,7 @@ use crate::job::Launch;
 use crate::project::Project;
 use crate::{campaign, export, job, network};
 use arguments::{Arguments, Choices, Command, Solve};
+use progress::with_bar;
 
 /// The summary on a terminal lists no more than this.
 const MOST_STATIONS: usize = 200;
@@ -128,7 +130,7 @@ fn adjust(
     outputs: &[PathBuf],
     as_json: bool,
 ) -> Result<(), Failure> {
-    let outcome = network::adjust(&project, &Progress::default()).map_err(Diagnostic::error)?;
+    let outcome = with_bar(|progress| network::adjust(&project, progress)).map_err(Diagnostic::error)?;
     let solution =
         outcome.map_err(|unsolved| Failure(Status::Unsolved, [unsolved.diagnostics, notes.clone()].concat()))?;
     let remarks = write_all(outputs, Subject { project: &project, solution: Some(&solution), notes: &notes })?;
@@ -152,7 +154,7 @@ fn closures(
     outputs: &[PathBuf],
     as_json: bool,
 ) -> Result<(), Failure> {
-    let outcome = network::closures::closures(&project, &Progress::default()).map_err(Diagnostic::error)?;
+    let outcome = with_bar(|progress| network::closures::closures(&project, progress)).map_err(Diagnostic::error)?;
     let found = outcome.map_err(|cause| Failure(Status::Unsolved, [vec![cause], notes.clone()].concat()))?;
     outputs.iter().try_for_each(|path| job::export_closures(path, &project, &found, &notes))?;
     print(|out| {
@@ -177,7 +179,12 @@ fn convert(files: &[PathBuf], choices: &Choices, outputs: &[PathBuf]) -> Result<
 }
 
 fn write_all(outputs: &[PathBuf], subject: Subject) -> Result<Vec<Diagnostic>, Diagnostic> {
-    outputs.iter().map(|path| job::export(path, subject)).collect::<Result<Vec<_>, _>>().map(|remarks| remarks.concat())
+    let write = |progress: &Progress, (index, path): (usize, &PathBuf)| {
+        _ = progress.enter("Writing", index as f32 / outputs.len() as f32);
+        job::export(path, subject)
+    };
+    with_bar(|progress| outputs.iter().enumerate().map(|output| write(progress, output)).collect::<Result<Vec<_>, _>>())
+        .map(|remarks| remarks.concat())
 }
 
 fn check(choices: &Choices) -> Result<(), Failure> {
@@ -207,7 +214,7 @@ fn protect_inputs(files: &[PathBuf], outputs: &[PathBuf]) -> Result<(), Failure>
 fn load(files: &[PathBuf], choices: &Choices, outputs: &[PathBuf]) -> Result<Imported, Failure> {
     check(choices)?;
     protect_inputs(files, outputs)?;
-    let mut imported = job::load(Project::default(), files, &choices.import_options(), &Progress::default())?;
+    let mut imported = with_bar(|progress| job::load(Project::default(), files, &choices.import_options(), progress))?;
     imported.project = choices.applied_to(&imported.project).map_err(usage)?;
     Ok(imported)
 }

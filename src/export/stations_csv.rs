@@ -1,9 +1,13 @@
 //! The stations as a table that can be imported again.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
+
+use rayon::prelude::*;
 
 use super::{Subject, spreadsheet_text};
 use crate::network::{Coordinates, StationResult};
+use crate::project::Station;
 use crate::units::fixed;
 
 /// A micrometre, in metres and in degrees.
@@ -38,19 +42,25 @@ pub fn write(out: &mut dyn Write, subject: Subject) -> io::Result<()> {
         .filter(|&column| rows.iter().any(|(_, result)| numbers(result, unit)[column].is_some()))
         .collect();
 
-    let mut table = csv::Writer::from_writer(out);
+    let mut table = csv::Writer::from_writer(&mut *out);
     let last = ["fixed", "adjusted"].into_iter().take(1 + usize::from(solution.is_some()));
     table.write_record(["name"].into_iter().chain(columns.iter().map(|&column| NUMBER_COLUMNS[column])).chain(last))?;
-    for (station, result) in &rows {
-        table.write_field(&*spreadsheet_text(&station.name))?;
-        let numbers = numbers(result, unit);
-        for &column in &columns {
-            table.write_field(numbers[column].map(|number| fixed(number, DECIMALS[column])).unwrap_or_default())?;
+    table.flush()?;
+    let lines = |rows: &[(&Station, Cow<StationResult>)]| {
+        let mut table = csv::Writer::from_writer(Vec::new());
+        for (station, result) in rows {
+            table.write_field(&*spreadsheet_text(&station.name))?;
+            let numbers = numbers(result, unit);
+            for &column in &columns {
+                table.write_field(numbers[column].map(|number| fixed(number, DECIMALS[column])).unwrap_or_default())?;
+            }
+            table.write_field(station.fixed.without(result.adjusted).to_string())?;
+            table.write_record(solution.map(|_| result.adjusted.to_string()))?;
         }
-        table.write_field(station.fixed.without(result.adjusted).to_string())?;
-        table.write_record(solution.map(|_| result.adjusted.to_string()))?;
-    }
-    table.flush()
+        table.into_inner().map_err(csv::IntoInnerError::into_error)
+    };
+    drop(table);
+    rows.par_chunks(4096).map(lines).collect::<io::Result<Vec<_>>>()?.iter().try_for_each(|lines| out.write_all(lines))
 }
 
 fn numbers(result: &StationResult, grid_unit: f64) -> [Option<f64>; 11] {

@@ -1,6 +1,6 @@
 //! New data into a project that may know some of it already. Nothing is overwritten without a word.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::{Clashes, Target};
 use crate::feedback::Diagnostic;
@@ -67,14 +67,14 @@ pub struct SetLabels {
 
 impl SetLabels {
     pub fn new(project: &Project) -> Self {
-        let mut highest = HashMap::new();
+        let mut highest = HashMap::default();
         for row in project.observations().rows() {
             if let Some(number) = row.set.as_ref().and_then(|set| set.parse::<u32>().ok()) {
                 let entry: &mut usize = highest.entry(row.from).or_default();
                 *entry = (*entry).max(number as usize);
             }
         }
-        Self { highest, labels: HashMap::new() }
+        Self { highest, labels: HashMap::default() }
     }
 
     pub fn next(&mut self, station: StationId) -> std::sync::Arc<str> {
@@ -96,17 +96,17 @@ pub fn project(target: &mut Target, other: Project) -> Result<(), Invalid> {
         ));
     }
     target.project.origins.extend(other.origins.iter().cloned());
-    let mut instruments = HashMap::new();
+    let mut instruments = HashMap::default();
     for (id, instrument) in other.instruments().iter() {
         let same = target.project.instruments().iter().find(|&(_, known)| known == instrument).map(|(id, _)| id);
         instruments.insert(id, same.map_or_else(|| target.project.add_instrument(instrument.clone()), Ok)?);
     }
-    let mut stations = HashMap::new();
+    let mut stations = HashMap::default();
     for (id, new) in other.stations().iter() {
         stations.insert(id, station(target, new.clone())?);
     }
     other.records().rows().try_for_each(|record| target.project.add_record(record.clone()).map(drop))?;
-    let (mut labels, mut sets) = (SetLabels::new(&target.project), HashMap::new());
+    let (mut labels, mut sets) = (SetLabels::new(&target.project), HashMap::default());
     for (id, old) in other.observations().iter() {
         let from = stations[&old.from];
         let mut set = || sets.entry((from, old.set.clone())).or_insert_with(|| labels.next(from)).clone();

@@ -58,8 +58,11 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let accents = || {
         bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|sign| !sign.is_ascii()).count()).sum::<usize>()
     };
+    if std::str::from_utf8(bytes).is_ok() {
+        return true;
+    }
     let faults = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
-    faults == 0 || accents() > 2 * faults
+    accents() > 2 * faults
 }
 
 fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {

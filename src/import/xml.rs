@@ -108,11 +108,12 @@ impl Element<'_> {
 
     /// `known` lists the names that are allowed, between blanks; `*` allows all.
     pub fn attributes(&self, known: &str) -> Result<Attributes<'_>, Fault> {
-        let mut values = Vec::new();
+        let mut values = Vec::with_capacity(6);
         for attribute in self.start.attributes() {
             let attribute = attribute.map_err(|error| self.fault(format!("The XML is not well formed: {error}.")))?;
             let name = attribute.key.into_inner();
-            if !known.split(' ').any(|known| known == name || known == "*")
+            if known != "*"
+                && !known.as_bytes().split(|&byte| byte == b' ').any(|known| known == name.as_bytes())
                 && !name.starts_with("xml")
                 && !name.starts_with("xsi:")
             {
@@ -188,6 +189,11 @@ impl<'a> Xml<'a> {
         }
     }
 
+    pub fn share_read(&self) -> f32 {
+        let read = self.0.buffer_position() as f32;
+        read / (read + self.0.get_ref().len() as f32)
+    }
+
     pub fn root(&mut self) -> Result<Element<'a>, Fault> {
         self.next_element()?.ok_or_else(|| self.fault("The XML has no element."))
     }
@@ -214,7 +220,7 @@ impl<'a> Xml<'a> {
                 Event::Start(start) => return Ok(Some(Element { start, is_empty: false, at })),
                 Event::Empty(start) => return Ok(Some(Element { start, is_empty: true, at })),
                 Event::End(_) => return Ok(None),
-                Event::Text(text) if !text.xml10_content().trim().is_empty() => {
+                Event::Text(text) if !text.trim().is_empty() => {
                     return Err(self.fault(ParseError::about(&text.xml10_content(), "stands outside any element")));
                 }
                 _ => {}

@@ -5,11 +5,14 @@ use faer::perm::PermRef;
 use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{
-    CholeskySymbolicParams, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+    CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
 };
 
-use super::ordering::{inverted, narrow_starts, order};
+use super::ordering::{inverted, narrow_starts, order, sort_distinct};
+use super::tree::{Supernodes, Tree};
 use super::{Correlated, Design, Error, Layout, Pattern, Weights};
+
+const FEWEST_TO_SPLIT: usize = 8192;
 
 /// The pattern of the normal matrix, the order of elimination and the symbolic factor.
 #[derive(Debug)]
@@ -17,9 +20,21 @@ pub struct Analysis {
     /// Row j lists the unknowns from j on that share an observation with j. The first is j itself.
     pub(super) lower: Pattern,
     starts: Vec<u32>,
+    /// For each row of the design: where each pair of its unknowns is stored, as a lower triangle by rows.
+    pub(super) pairs: Pattern,
     /// The position of each unknown in the order of elimination.
     pub(super) rank: Vec<u32>,
     pub(super) symbolic: SymbolicCholesky<u32>,
+    pub(super) tree: Tree,
+}
+
+/// The lower triangle of a normal matrix by columns, and the order of elimination that was chosen for it.
+pub struct BareMatrix {
+    pub starts: Vec<u32>,
+    pub rows: Vec<u32>,
+    pub values: Vec<f64>,
+    pub order: Vec<u32>,
+    pub rank: Vec<u32>,
 }
 
 impl Analysis {
@@ -34,33 +49,48 @@ impl Analysis {
         if i32::try_from(lower.entries().len()).is_err() {
             return Err(Error::TooLarge);
         }
-        let (unknowns, starts) = (pattern.unknowns(), narrow_starts(&lower));
-        let order = order(&lower, layout)?;
-        let rank = inverted(&order);
-        let symbolic = factorize_symbolic_cholesky(
-            SymbolicSparseColMatRef::new_checked(unknowns, unknowns, &starts, None, lower.entries()),
-            Side::Lower,
-            SymmetricOrdering::Custom(PermRef::new_checked(&order, &rank, unknowns)),
-            CholeskySymbolicParams {
-                supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
-                ..Default::default()
-            },
+        let starts = narrow_starts(&lower);
+        let pairs_of = |row: usize, positions: &mut Vec<u32>| {
+            let columns = pattern.row(row);
+            for (i, &first) in columns.iter().enumerate() {
+                positions.extend(
+                    columns[..=i]
+                        .iter()
+                        .map(|&second| position(&lower, &starts, first as usize, second as usize).unwrap_or(0) as u32),
+                );
+            }
+        };
+        let (factor, pairs) = rayon::join(
+            || symbolic_factor(&lower, &starts, layout),
+            || Pattern::from_rows(pattern.rows(), lower.entries().len(), pairs_of),
         );
-        Ok(Self { symbolic: symbolic.map_err(|_| Error::TooLarge)?, lower, starts, rank })
+        let (rank, symbolic) = factor?;
+        let tree = supernodes(&symbolic).map(|supernodes| Tree::new(supernodes, &lower, &rank)).unwrap_or_default();
+        Ok(Self { lower, starts, pairs, rank, symbolic, tree })
     }
 
     pub fn unknowns(&self) -> usize {
         self.lower.unknowns()
     }
 
-    pub(super) fn matrix_pattern(&self) -> SymbolicSparseColMatRef<'_, u32> {
-        SymbolicSparseColMatRef::new_checked(self.unknowns(), self.unknowns(), &self.starts, None, self.lower.entries())
+    /// `None` where there is no unknown.
+    pub(super) fn supernodes(&self) -> Option<&Supernodes> {
+        supernodes(&self.symbolic)
+    }
+
+    /// Multiplies the rows and the columns of a matrix on this pattern.
+    pub(super) fn rescale(&self, matrix: &mut [f64], scale: &[f64]) {
+        for (column, factor) in scale.iter().enumerate() {
+            matrix[self.lower.range(column)]
+                .iter_mut()
+                .zip(self.lower.row(column))
+                .for_each(|(entry, &row)| *entry *= factor * scale[row as usize]);
+        }
     }
 
     /// Where the entry of two unknowns is stored, if they share an observation.
     pub(super) fn position(&self, first: usize, second: usize) -> Option<usize> {
-        let (column, row) = (first.min(second), first.max(second) as u32);
-        self.lower.row(column).binary_search(&row).ok().map(|at| self.diagonal(column) + at)
+        position(&self.lower, &self.starts, first, second)
     }
 
     pub(super) fn diagonal(&self, unknown: usize) -> usize {
@@ -69,10 +99,21 @@ impl Analysis {
 
     /// The lower triangle of Aᵀ P A, without the held rows.
     pub(super) fn assemble(&self, design: &Design, weights: &Weights) -> Vec<f64> {
-        let mut normal = vec![0.0; self.lower.entries().len()];
-        for (row, &weight) in weights.diagonal.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
-            self.add_row(&mut normal, design, row, weight);
-        }
+        let part = |rows: std::ops::Range<usize>| {
+            let mut normal = vec![0.0; self.lower.entries().len()];
+            rows.filter(|&row| weights.diagonal[row] != 0.0)
+                .for_each(|row| self.add_row(&mut normal, design, row, weights.diagonal[row]));
+            normal
+        };
+        // Always two parts, so that the rounding does not depend on the number of threads.
+        let rows = weights.diagonal.len();
+        let mut normal = if rows < FEWEST_TO_SPLIT {
+            part(0..rows)
+        } else {
+            let (mut first, second) = rayon::join(|| part(0..rows / 2), || part(rows / 2..rows));
+            first.iter_mut().zip(second).for_each(|(sum, entry)| *sum += entry);
+            first
+        };
         for block in &weights.blocks {
             let columns = design.pattern().union(&block.rows);
             let rows = design.dense(&block.rows, &columns);
@@ -82,9 +123,25 @@ impl Analysis {
         normal
     }
 
+    /// For the benchmark's yardstick.
+    pub fn bare(&self, design: &Design, weights: &Weights) -> BareMatrix {
+        BareMatrix {
+            starts: self.starts.clone(),
+            rows: self.lower.entries().into(),
+            values: self.assemble(design, weights),
+            order: inverted(&self.rank),
+            rank: self.rank.clone(),
+        }
+    }
+
     pub(super) fn add_row(&self, normal: &mut [f64], design: &Design, row: usize, weight: f64) {
-        let values = design.values(row);
-        self.add(normal, design.pattern().row(row), |i, j| weight * values[i] * values[j]);
+        let (values, mut positions) = (design.values(row), self.pairs.row(row).iter());
+        for (i, first) in values.iter().enumerate() {
+            values[..=i]
+                .iter()
+                .zip(&mut positions)
+                .for_each(|(second, &at)| normal[at as usize] += weight * first * second);
+        }
     }
 
     fn add(&self, normal: &mut [f64], columns: &[u32], entry: impl Fn(usize, usize) -> f64) {
@@ -98,20 +155,55 @@ impl Analysis {
     }
 }
 
+fn supernodes(symbolic: &SymbolicCholesky<u32>) -> Option<&Supernodes> {
+    if let SymbolicCholeskyRaw::Supernodal(supernodes) = symbolic.raw() { Some(supernodes) } else { None }
+}
+
+fn position(lower: &Pattern, starts: &[u32], first: usize, second: usize) -> Option<usize> {
+    let (column, row) = (first.min(second), first.max(second) as u32);
+    let start = starts[column] as usize;
+    let rows = &lower.entries()[start..starts[column + 1] as usize];
+    // Counting has no chain of dependent loads, and so is quicker in a short column.
+    let at = if rows.len() <= 32 {
+        rows.iter().map(|&other| u32::from(other < row)).sum::<u32>() as usize
+    } else {
+        rows.partition_point(|&other| other < row)
+    };
+    (rows.get(at) == Some(&row)).then_some(start + at)
+}
+
+/// With the rank of each unknown.
+fn symbolic_factor(
+    lower: &Pattern,
+    starts: &[u32],
+    layout: &Layout,
+) -> Result<(Vec<u32>, SymbolicCholesky<u32>), Error> {
+    let (unknowns, order) = (lower.unknowns(), order(lower, layout)?);
+    let rank = inverted(&order);
+    let symbolic = factorize_symbolic_cholesky(
+        SymbolicSparseColMatRef::new_checked(unknowns, unknowns, starts, None, lower.entries()),
+        Side::Lower,
+        SymmetricOrdering::Custom(PermRef::new_checked(&order, &rank, unknowns)),
+        CholeskySymbolicParams {
+            supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
+            ..Default::default()
+        },
+    );
+    Ok((rank, symbolic.map_err(|_| Error::TooLarge)?))
+}
+
 fn normal_pattern(cliques: &Pattern) -> Pattern {
     let holders = cliques.transposed();
-    let mut lower = Pattern::new(cliques.unknowns());
-    let mut last_seen_in = vec![u32::MAX; cliques.unknowns()];
-    let mut rows = Vec::new();
-    for column in 0..cliques.unknowns() as u32 {
-        rows.push(column);
-        for &other in holders.row(column as usize).iter().flat_map(|&clique| cliques.row(clique as usize)) {
-            if other > column && std::mem::replace(&mut last_seen_in[other as usize], column) != column {
-                rows.push(other);
-            }
-        }
-        rows.sort_unstable();
-        lower.push_row(rows.drain(..));
-    }
-    lower
+    Pattern::from_rows(cliques.unknowns(), cliques.unknowns(), |column, rows| {
+        let start = rows.len();
+        rows.push(column as u32);
+        rows.extend(
+            holders
+                .row(column)
+                .iter()
+                .flat_map(|&clique| cliques.row(clique as usize))
+                .filter(|&&other| other as usize > column),
+        );
+        sort_distinct(rows, start);
+    })
 }

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use super::selected_inverse::selected_inverse;
-use super::{Analysis, Error, Solver, dot};
+use super::{Analysis, Solver, dot};
 use crate::feedback::Progress;
 
 /// The a priori covariances of all pairs of unknowns that share an observation.
@@ -13,9 +13,9 @@ pub struct Covariance {
 
 impl Covariance {
     /// The caller checks `progress` afterwards: a cancelled job leaves the result incomplete.
-    pub fn new(solver: &Solver, progress: &Progress) -> Result<Self, Error> {
+    pub fn new(solver: &Solver, progress: &Progress) -> Self {
         let analysis = Arc::clone(&solver.factor.analysis);
-        let mut entries = selected_inverse(&solver.factor, progress)?;
+        let mut entries = selected_inverse(&solver.factor, progress);
         let width = solver.schur_inverse.nrows();
         if width > 0 {
             let border = solver.solved_border.transpose();
@@ -27,12 +27,18 @@ impl Covariance {
                 }
             }
         }
-        Ok(Self { analysis, entries })
+        Self { analysis, entries }
     }
 
     /// `None` for a pair that shares no observation; [`Solver::covariance_times`] gives those.
     pub fn get(&self, first: usize, second: usize) -> Option<f64> {
         self.analysis.position(first, second).map(|at| self.entries[at])
+    }
+
+    /// By the places of two unknowns in a row of the design.
+    pub(super) fn within(&self, row: usize) -> impl Fn(usize, usize) -> f64 {
+        let positions = self.analysis.pairs.row(row);
+        move |i, j| self.entries[positions[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)] as usize]
     }
 
     pub fn variance(&self, unknown: usize) -> f64 {

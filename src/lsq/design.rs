@@ -18,6 +18,27 @@ impl Pattern {
         Self { unknowns, starts: vec![0], columns: Vec::new() }
     }
 
+    /// Builds the rows in parallel. `fill` appends the entries of one.
+    pub fn from_rows(rows: usize, unknowns: usize, fill: impl Fn(usize, &mut Vec<u32>) + Sync) -> Self {
+        let part = |first: usize| {
+            let (mut columns, mut ends) = (Vec::new(), Vec::with_capacity(ROWS_PER_TASK));
+            for row in first..rows.min(first + ROWS_PER_TASK) {
+                fill(row, &mut columns);
+                ends.push(columns.len());
+            }
+            (columns, ends)
+        };
+        let parts: Vec<(Vec<u32>, Vec<usize>)> = (0..rows).into_par_iter().step_by(ROWS_PER_TASK).map(part).collect();
+        let mut pattern = Self::new(unknowns);
+        pattern.starts.reserve_exact(rows);
+        pattern.columns.reserve_exact(parts.iter().map(|(columns, _)| columns.len()).sum());
+        for (columns, ends) in parts {
+            pattern.starts.extend(ends.into_iter().map(|end| pattern.columns.len() + end));
+            pattern.columns.extend(columns);
+        }
+        pattern
+    }
+
     pub fn push_row(&mut self, columns: impl IntoIterator<Item = u32>) {
         self.columns.extend(columns);
         self.starts.push(self.columns.len());
@@ -80,7 +101,7 @@ impl Pattern {
 #[derive(Debug, Clone)]
 pub struct Design {
     pattern: Arc<Pattern>,
-    values: Vec<f64>,
+    values: Arc<Vec<f64>>,
 }
 
 impl Design {
@@ -103,7 +124,7 @@ impl Design {
                 *residual = fill(row, &mut values[range.start - offset..range.end - offset]);
             }
         });
-        (Self { pattern: Arc::clone(pattern), values }, residuals)
+        (Self { pattern: Arc::clone(pattern), values: Arc::new(values) }, residuals)
     }
 
     pub fn pattern(&self) -> &Pattern {

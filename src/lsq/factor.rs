@@ -1,11 +1,10 @@
 use std::sync::Arc;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
-use faer::sparse::SparseColMatRef;
 use faer::sparse::linalg::cholesky::LdltRef;
-use faer::{Conj, MatMut, Par, Side};
+use faer::{Conj, MatMut, Par};
 
+use super::multifrontal::factorise;
 use super::{Analysis, Error, dot};
 
 /// The supernodal L D Lᵀ factor of a symmetric matrix, scaled to a unit diagonal.
@@ -23,26 +22,11 @@ impl Factor {
         let unknowns = analysis.unknowns();
         let diagonal = (0..unknowns).map(|unknown| matrix[analysis.diagonal(unknown)]);
         let scale: Vec<f64> = diagonal.map(|entry| if entry > 0.0 { entry.sqrt().recip() } else { 1.0 }).collect();
-        for column in 0..unknowns {
-            let entries = &mut matrix[analysis.lower.range(column)];
-            for (entry, &row) in entries.iter_mut().zip(analysis.lower.row(column)) {
-                *entry *= scale[column] * scale[row as usize];
-            }
-            entries[0] += shift;
-        }
-        let mut values = Vec::new();
-        values.try_reserve_exact(analysis.symbolic.len_val()).map_err(|_| Error::TooLarge)?;
-        values.resize(analysis.symbolic.len_val(), 0.0);
-        if unknowns > 0 {
-            let threads = if unknowns > 20_000 { Par::rayon(0) } else { Par::Seq };
-            let scratch = analysis.symbolic.factorize_numeric_ldlt_scratch::<f64>(threads, Default::default());
-            let mut memory = MemBuffer::try_new(scratch).map_err(|_| Error::TooLarge)?;
-            let matrix = SparseColMatRef::new(analysis.matrix_pattern(), &matrix);
-            let (exact, stack) = (LdltRegularization::default(), MemStack::new(&mut memory));
-            (analysis.symbolic)
-                .factorize_numeric_ldlt(&mut values, matrix, Side::Lower, exact, threads, stack, Default::default())
-                .map_err(|_| Error::Singular)?;
-        }
+        analysis.rescale(&mut matrix, &scale);
+        (0..unknowns).for_each(|unknown| matrix[analysis.diagonal(unknown)] += shift);
+        let values = analysis
+            .supernodes()
+            .map_or(Ok(Vec::new()), |supernodes| factorise(supernodes, &analysis.tree, &matrix))?;
         Ok(Self { analysis: Arc::clone(analysis), scale, values })
     }
 

@@ -8,6 +8,7 @@ mod analysis;
 mod covariance;
 mod design;
 mod factor;
+mod multifrontal;
 mod null_space;
 mod ordering;
 mod reliability;
@@ -17,9 +18,10 @@ mod solver;
 pub mod statistics;
 #[cfg(test)]
 mod tests;
+mod tree;
 mod weights;
 
-pub use analysis::Analysis;
+pub use analysis::{Analysis, BareMatrix};
 pub use covariance::Covariance;
 pub use design::{Design, Pattern};
 pub use null_space::null_vectors;

@@ -1,5 +1,8 @@
 //! A fill-reducing order of the unknowns: nested dissection from coordinates, or AMD where that is cheaper.
 
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
@@ -44,25 +47,35 @@ pub(super) fn inverted(permutation: &[u32]) -> Vec<u32> {
     inverse
 }
 
-/// The sorted neighbours of each site.
-fn site_graph(lower: &Pattern, layout: &Layout) -> Pattern {
-    let mut neighbours = vec![Vec::new(); layout.places.len()];
-    let mut last_seen_from = vec![u32::MAX; layout.places.len()];
-    for (column, &site) in layout.site_of_unknown.iter().enumerate() {
-        for other in lower.row(column).iter().map(|&row| layout.site_of_unknown[row as usize]) {
-            if other != site && std::mem::replace(&mut last_seen_from[other as usize], site) != site {
-                neighbours[site as usize].push(other);
-                neighbours[other as usize].push(site);
-            }
+/// Sorts the items from `start` on, and drops their repeats.
+pub(super) fn sort_distinct(items: &mut Vec<u32>, start: usize) {
+    items[start..].sort_unstable();
+    let mut kept = start;
+    for at in start..items.len() {
+        if kept == start || items[at] != items[kept - 1] {
+            items[kept] = items[at];
+            kept += 1;
         }
     }
-    let mut graph = Pattern::new(neighbours.len());
-    for mut sites in neighbours {
-        sites.sort_unstable();
-        sites.dedup();
-        graph.push_row(sites);
-    }
-    graph
+    items.truncate(kept);
+}
+
+/// The sorted neighbours of each site.
+fn site_graph(lower: &Pattern, layout: &Layout) -> Pattern {
+    let (sites, site_of) = (layout.places.len(), &layout.site_of_unknown);
+    let unknowns = Pattern::from_rows(site_of.len(), sites, |unknown, site| site.push(site_of[unknown])).transposed();
+    let onward = Pattern::from_rows(sites, sites, |site, others| {
+        let start = others.len();
+        let partners = unknowns.row(site).iter().flat_map(|&unknown| lower.row(unknown as usize));
+        others.extend(partners.map(|&other| site_of[other as usize]).filter(|&other| other as usize != site));
+        sort_distinct(others, start);
+    });
+    let backward = onward.transposed();
+    Pattern::from_rows(sites, sites, |site, others| {
+        let start = others.len();
+        others.extend(onward.row(site).iter().chain(backward.row(site)));
+        sort_distinct(others, start);
+    })
 }
 
 pub(super) fn narrow_starts(pattern: &Pattern) -> Vec<u32> {
@@ -101,7 +114,12 @@ fn nested_dissection(graph: &Pattern, places: &[[f64; 2]]) -> Vec<u32> {
     let most_neighbours = (graph.rows() as f64).sqrt().max(64.0) as usize;
     let (hubs, mut sites): (Vec<u32>, Vec<u32>) =
         (0..graph.rows() as u32).partition(|&site| graph.row(site as usize).len() > most_neighbours);
-    let mut dissection = Dissection { graph, places, side: vec![0; graph.rows()], cuts: 0 };
+    let dissection = Dissection {
+        graph,
+        places,
+        side: (0..graph.rows()).map(|_| AtomicU32::new(0)).collect(),
+        cuts: AtomicU32::new(2),
+    };
     dissection.arrange(&mut sites);
     sites.extend(hubs);
     sites
@@ -111,13 +129,14 @@ struct Dissection<'a> {
     graph: &'a Pattern,
     places: &'a [[f64; 2]],
     /// The half that each site fell in at its latest cut, numbered through all cuts.
-    side: Vec<u64>,
-    cuts: u64,
+    /// Two halves share no edge, so their threads never read what the other writes.
+    side: Vec<AtomicU32>,
+    cuts: AtomicU32,
 }
 
 impl Dissection<'_> {
     /// Rearranges `sites` into one half, the other half and the separator, and each half likewise.
-    fn arrange(&mut self, sites: &mut [u32]) {
+    fn arrange(&self, sites: &mut [u32]) {
         if sites.len() <= LEAF {
             return;
         }
@@ -127,37 +146,40 @@ impl Dissection<'_> {
         let Some([first, second, separator]) = cuts.min_by_key(|[.., separator]| separator.len()) else { return };
         sites.copy_from_slice(&[&first[..], &second[..], &separator[..]].concat());
         let (first, rest) = sites.split_at_mut(first.len());
-        self.arrange(first);
-        self.arrange(&mut rest[..second.len()]);
+        let second = &mut rest[..second.len()];
+        if first.len() > FEWEST_TO_DISSECT {
+            rayon::join(|| self.arrange(first), || self.arrange(second));
+        } else {
+            self.arrange(first);
+            self.arrange(second);
+        }
     }
 
-    fn cut(&mut self, sites: &[u32], [x, y]: [f64; 2]) -> [Vec<u32>; 3] {
+    fn cut(&self, sites: &[u32], [x, y]: [f64; 2]) -> [Vec<u32>; 3] {
         let along = |site: u32| self.places[site as usize][0] * x + self.places[site as usize][1] * y;
         let mut keyed: Vec<(f64, u32)> = sites.iter().map(|&site| (along(site), site)).collect();
         let middle = sites.len() / 2;
         keyed.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        self.cuts += 2;
+        let (label, side) = (self.cuts.fetch_add(2, Relaxed), |site: u32| self.side[site as usize].load(Relaxed));
         for (position, &(_, site)) in keyed.iter().enumerate() {
-            self.side[site as usize] = self.cuts + u64::from(position >= middle);
+            self.side[site as usize].store(label + u32::from(position >= middle), Relaxed);
         }
-        let crossings = |side: &[u64], site: u32| {
-            let across = side[site as usize] ^ 1;
-            self.graph.row(site as usize).iter().filter(|&&other| side[other as usize] == across).count()
+        let crossings = |site: u32| {
+            let across = side(site) ^ 1;
+            self.graph.row(site as usize).iter().filter(|&&other| side(other) == across).count()
         };
         // A greedy cover of the crossing edges: sites with most of them first, one half before the other.
-        let mut border: Vec<(usize, u32)> =
-            keyed.iter().map(|&(_, site)| (crossings(&self.side, site), site)).collect();
+        let mut border: Vec<(usize, u32)> = keyed.iter().map(|&(_, site)| (crossings(site), site)).collect();
         border.retain(|&(count, _)| count > 0);
         border.sort_by_key(|&(count, _)| std::cmp::Reverse(if count > 4 { count } else { 0 }));
         let mut separator = Vec::new();
         for (_, site) in border {
-            if crossings(&self.side, site) > 0 {
-                self.side[site as usize] = 0;
+            if crossings(site) > 0 {
+                self.side[site as usize].store(0, Relaxed);
                 separator.push(site);
             }
         }
-        let half =
-            |side| keyed.iter().map(|&(_, site)| site).filter(|&site| self.side[site as usize] == side).collect();
-        [half(self.cuts), half(self.cuts + 1), separator]
+        let half = |half| keyed.iter().map(|&(_, site)| site).filter(|&site| side(site) == half).collect();
+        [half(label), half(label + 1), separator]
     }
 }

@@ -27,9 +27,9 @@ pub fn reliability(solver: &Solver, covariance: &Covariance, coordinates: usize)
     let (design, weights) = (solver.design(), solver.weights());
     let independent = |(row, &weight): (usize, &f64)| {
         let (mut computed_variance, mut shift) = (0.0, 0.0_f64);
-        for (first, value) in design.row(row) {
-            let product: f64 =
-                design.row(row).map(|(second, other)| other * covariance.get(first, second).unwrap_or(0.0)).sum();
+        let entry = covariance.within(row);
+        for (i, (first, value)) in design.row(row).enumerate() {
+            let product: f64 = design.values(row).iter().enumerate().map(|(j, other)| other * entry(i, j)).sum();
             computed_variance += value * product;
             if first < coordinates {
                 shift = shift.max(product.abs());

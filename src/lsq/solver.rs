@@ -97,6 +97,10 @@ impl Solver {
         &self.design
     }
 
+    pub fn bare_matrix(&self) -> super::BareMatrix {
+        self.factor.analysis.bare(&self.design, &self.weights)
+    }
+
     pub fn weights(&self) -> &Weights {
         &self.weights
     }
@@ -120,9 +124,10 @@ impl Solver {
     }
 
     /// The sum of squares, in which held rows count at their ordinary weight.
-    pub fn merit(&self, residuals: &[f64]) -> f64 {
+    pub fn merit(&self, residual: impl Fn(usize) -> f64) -> f64 {
         let held = self.weights.held.iter().zip(&self.held_weights);
-        self.weights.sum_of_squares(residuals) + held.map(|(&row, weight)| weight * residuals[row].powi(2)).sum::<f64>()
+        self.weights.sum_of_squares_by(&residual)
+            + held.map(|(&row, weight)| weight * residual(row).powi(2)).sum::<f64>()
     }
 
     /// Q b, for any b. This is how covariances outside the pattern are found.

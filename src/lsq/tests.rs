@@ -103,7 +103,7 @@ fn the_selected_inverse_and_the_solution_equal_the_dense_ones() {
     for (seed, sites) in (0..40).map(|seed| (seed, 5 + 2 * seed as usize)).chain([(99, 420)]) {
         let network = Random::new(seed, sites);
         let solver = network.solver().unwrap();
-        let covariance = Covariance::new(&solver, &Progress::default()).unwrap();
+        let covariance = Covariance::new(&solver, &Progress::default());
         let (inverse, solution) = network.dense();
         for row in 0..network.sigmas.len() {
             for (i, _) in network.design.row(row) {
@@ -123,7 +123,7 @@ fn the_selected_inverse_and_the_solution_equal_the_dense_ones() {
 fn snooping_by_updates_equals_adjusting_again() {
     let mut network = Random::new(3, 30);
     let solver = network.solver().unwrap();
-    let figures = |solver: &Solver| reliability(solver, &Covariance::new(solver, &Progress::default()).unwrap(), 0);
+    let figures = |solver: &Solver| reliability(solver, &Covariance::new(solver, &Progress::default()), 0);
     let mut updated = Snooper::new(&solver, &network.adjusted_residuals(&solver), &figures(&solver));
     for row in [7, 40, 41] {
         updated.remove(row);

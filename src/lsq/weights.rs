@@ -75,6 +75,21 @@ impl Weights {
 
     /// vᵀ P v
     pub fn sum_of_squares(&self, residuals: &[f64]) -> f64 {
-        super::dot(&self.times(residuals), residuals)
+        self.sum_of_squares_by(|row| residuals[row])
+    }
+
+    /// The same for residuals that are not stored.
+    pub(super) fn sum_of_squares_by(&self, residual: impl Fn(usize) -> f64) -> f64 {
+        let independent = self
+            .diagonal
+            .iter()
+            .enumerate()
+            .filter(|(_, weight)| **weight != 0.0)
+            .map(|(row, weight)| weight * residual(row).powi(2));
+        let correlated = self.blocks.iter().map(|block| {
+            let local = DVector::from_iterator(block.rows.len(), block.rows.iter().map(|&row| residual(row)));
+            local.dot(&(&block.weight * &local))
+        });
+        independent.chain(correlated).fold(0.0, |sum, square| sum + square)
     }
 }

@@ -166,6 +166,7 @@ fn attempt<'a>(
         return Err(Trouble::Degenerate(vec![coincident]));
     }
     let mut problem = Problem::new(project, Arc::clone(model), state, progress)?;
+    progress.enter("Checking the start", 0.25)?;
     let mut weighting = Weighting::new(sigmas(model, project, state), Vec::new());
     let mut notes = diagnosis::danger_circles(model, state, &weighting.nominal);
     notes.extend(diagnosis::unanchored_parts(model, &problem.datum));
@@ -189,7 +190,7 @@ fn attempt<'a>(
         ));
     }
 
-    let mut misfits = linearise(model, &problem.pattern, state).1;
+    let (design, mut misfits) = linearise(model, &problem.pattern, state);
     // A guessed start must not bend the observations to itself.
     let reversed = if start.has_guessed { Vec::new() } else { start::reversed_directions(model, state, &misfits) };
     if !reversed.is_empty() {
@@ -212,7 +213,7 @@ fn attempt<'a>(
     if screen {
         weighting.snooped = missed;
     }
-    let mut fit = problem.solve(weighting.sigmas(&problem), state.clone())?;
+    let mut fit = problem.solve(weighting.sigmas(&problem), state.clone(), (design, misfits))?;
 
     // A sigma that depends on the length of its sight must not depend on the start.
     let settled = sigmas(model, project, &fit.state);

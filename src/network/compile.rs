@@ -1,9 +1,10 @@
 //! From a project to its [`Model`].
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::earth::Earth;
@@ -160,16 +161,17 @@ fn release(model: &mut Model, notes: &mut Vec<Diagnostic>) {
 
 fn mark_use(model: &mut Model) {
     let Model { nodes, rows, earth, .. } = model;
+    let mut reached = vec![[false; 3]; nodes.len()];
     for row in rows.iter().filter(|row| row.is_used()) {
-        for station in row.stations() {
-            nodes[station].used = nodes[station].used.or(row.reach.components());
-            nodes[station].in_space |= row.reach == Reach::Spatial;
-        }
+        row.stations().for_each(|station| reached[station][row.reach as usize] = true);
+    }
+    for (node, [horizontal, vertical, spatial]) in nodes.iter_mut().zip(reached) {
+        (node.used, node.in_space) = (Components::new(horizontal || spatial, vertical || spatial), spatial);
     }
     // A row that is off has a misfit only if its stations have coordinates.
     rows.retain(|row| {
         let known = |node: &Node| node.used.or(node.fixed);
-        row.stations().all(|station| row.reach.components().without(known(&nodes[station])).is_empty())
+        row.is_used() || row.stations().all(|station| row.reach.components().without(known(&nodes[station])).is_empty())
     });
     for row in rows.iter_mut().filter(|row| row.kind.is_horizontal_angle()) {
         let heights_matter = earth.crs().is_some() || nodes[row.from as usize].deflection != [0.0; 2];
@@ -214,7 +216,7 @@ fn add_azimuth_marks(model: &mut Model, notes: &mut Vec<Diagnostic>) {
 }
 
 fn add_extras(model: &mut Model, project: &Project) {
-    let mut indices: HashMap<Extra, u32> = HashMap::new();
+    let mut indices: HashMap<Extra, u32> = HashMap::default();
     let estimates_errors = project.instruments().rows().any(|instrument| instrument.unknowns != Default::default());
     // Rows in use create the unknowns; those that are off can only share them.
     for in_use in [true, false] {
@@ -282,7 +284,8 @@ fn number_coordinates(model: &mut Model, project: &Project) {
 /// A direction that was read together with a zenith angle above 180° is in face II.
 fn reduce_face_two(rows: &mut [Row], notes: &mut Vec<Diagnostic>) {
     let mut reduced = 0;
-    for pointings in rows.chunk_by_mut(|first, second| (first.from, first.to) == (second.from, second.to)) {
+    let lines = rows.chunk_by_mut(|first, second| (first.from, first.to) == (second.from, second.to));
+    for pointings in lines.filter(|rows| rows.iter().any(|row| row.kind == Kind::Zenith)) {
         let of_kind = |kind| (0..pointings.len()).filter(|&at| pointings[at].kind == kind).collect::<Vec<_>>();
         let (directions, zeniths) = (of_kind(Kind::Direction), of_kind(Kind::Zenith));
         // Where a reading is missing, only a zenith angle in the very next row is sure to belong.

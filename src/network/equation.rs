@@ -30,10 +30,16 @@ pub fn linearise(model: &Model, pattern: &Arc<Pattern>, state: &State) -> (Desig
         let equation = evaluate(&geometry, &state.extras, row);
         // A row that is off may join coincident stations, and must not spoil the rest.
         let finite = |value: f64| if row.is_used() || value.is_finite() { value } else { 0.0 };
-        model
-            .unknowns_of(row)
-            .enumerate()
-            .for_each(|(at, (_, which))| values[at] = finite(equation.derivatives[which]));
+        // Where nothing is fixed the stations need not be looked up, which is most of the cost.
+        let (possible, mut at) = (row.possible_unknowns(), 0);
+        let mut take = |which: usize| {
+            values[at] = finite(equation.derivatives[which]);
+            at += 1;
+        };
+        match possible.count_ones() as usize == pattern.row(index).len() {
+            true => (0..12).filter(|which| possible >> which & 1 == 1).for_each(take),
+            false => model.unknowns_of(row).for_each(|(_, which)| take(which)),
+        }
         finite(equation.residual)
     })
 }

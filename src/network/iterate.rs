@@ -98,12 +98,18 @@ impl<'a> Problem<'a> {
         diagnosis::explain_failure(self, error).into()
     }
 
-    pub fn solve(&self, sigmas: Vec<f64>, mut state: State) -> Result<Fit, Trouble> {
+    /// The design and the residuals are those at `state`.
+    pub fn solve(
+        &self,
+        sigmas: Vec<f64>,
+        mut state: State,
+        (mut design, mut residuals): (Design, Vec<f64>),
+    ) -> Result<Fit, Trouble> {
         let settings = self.project.settings();
         let weights = Arc::new(Weights::new(sigmas, &self.groups).map_err(|error| self.explain(error))?);
-        let (mut design, mut residuals) = linearise(&self.model, &self.pattern, &state);
+
         let mut cleared = self.suspicious;
-        let mut solver = self.factor(&design, &weights, &state, &mut cleared)?;
+        let (mut solver, mut step) = self.factor((&design, &residuals), &weights, &state, &mut cleared)?;
         if settings.estimator == Estimator::Design {
             residuals.fill(0.0);
             return Ok(Fit { state, residuals, solver, iterations: 0 });
@@ -113,17 +119,20 @@ impl<'a> Problem<'a> {
             self.progress.enter("Iterating", 0.7 - 0.4 / (iterations + 1) as f32)?;
             if design.drift_from(solver.design(), self.model.coordinates) > DRIFT {
                 drop(solver);
-                solver = self.factor(&design, &weights, &state, &mut cleared).map_err(|trouble| match trouble {
-                    // A run that has gone astray can end in any shape, which says nothing about the network.
-                    Trouble::Degenerate(_) if diagnosis::has_gross_misfit(&self.model, &state, &weights) => {
-                        Trouble::NotConverged
-                    }
-                    other => other,
-                })?;
+                (solver, step) = self.factor((&design, &residuals), &weights, &state, &mut cleared).map_err(
+                    |trouble| match trouble {
+                        // A run that has gone astray can end in any shape, which says nothing about the network.
+                        Trouble::Degenerate(_) if diagnosis::has_gross_misfit(&self.model, &state, &weights) => {
+                            Trouble::NotConverged
+                        }
+                        other => other,
+                    },
+                )?;
+            } else if iterations > 0 {
+                step = solver.step(&design, &residuals, &self.datum.misclosures(&self.model, &state));
             }
-            let step = solver.step(&design, &residuals, &self.datum.misclosures(&self.model, &state));
             let change = design.times(&step);
-            let (size, merit) = (solver.merit(&change), solver.merit(&residuals));
+            let (size, merit) = (solver.merit(|row| change[row]), solver.merit(|row| residuals[row]));
             let longest = step[..self.model.coordinates].iter().fold(0.0, |longest, step| step.abs().max(longest));
             if !(size + merit).is_finite() {
                 break;
@@ -132,20 +141,20 @@ impl<'a> Problem<'a> {
             for halving in 0..=HALVINGS {
                 let next = self.model.stepped(&state, &step, share);
                 let (next_design, next_residuals) = linearise(&self.model, &self.pattern, &next);
-                let linear: Vec<f64> =
-                    residuals.iter().zip(&change).map(|(old, change)| old + share * change).collect();
-                let disagreement: Vec<f64> =
-                    next_residuals.iter().zip(&linear).map(|(new, linear)| new - linear).collect();
+                let linear = |row: usize| residuals[row] + share * change[row];
                 // A shift of the datum changes no residual, so its length is watched as well.
                 let is_negligible =
                     (size < NEGLIGIBLE_SQUARES && longest < 1e-3) || (longest < NEGLIGIBLE_METRES && size < 1e-2);
-                if is_negligible && solver.merit(&disagreement) < 1e-4 * (1.0 + solver.weights().used() as f64) {
+                if is_negligible
+                    && solver.merit(|row| next_residuals[row] - linear(row))
+                        < 1e-4 * (1.0 + solver.weights().used() as f64)
+                {
                     return Ok(Fit { state: next, residuals: next_residuals, solver, iterations: iterations.max(1) });
                 }
                 // Meeting a held row or the datum may rightly raise the sum of squares for a while.
                 let is_forced = weights.sigmas().contains(&0.0) || size < 1e-4 + 1e-7 * merit;
-                let allowed = if is_forced { merit.max(1.5 * solver.merit(&linear) + 1.0) } else { merit };
-                if solver.merit(&next_residuals) <= allowed
+                let allowed = if is_forced { merit.max(1.5 * solver.merit(linear) + 1.0) } else { merit };
+                if solver.merit(|row| next_residuals[row]) <= allowed
                     || halving == HALVINGS
                     || (self.datum.defect() > 0 && iterations == 0)
                 {
@@ -158,18 +167,23 @@ impl<'a> Problem<'a> {
         Err(Trouble::NotConverged)
     }
 
-    /// `cleared` is the eigenvalue down to which the network is known to be merely weak.
+    /// With the first step from it. `cleared` is the eigenvalue down to which the network is known to be merely weak.
     fn factor(
         &self,
-        design: &Design,
+        (design, residuals): (&Design, &[f64]),
         weights: &Arc<Weights>,
         state: &State,
         cleared: &mut f64,
-    ) -> Result<Solver, Trouble> {
+    ) -> Result<(Solver, Vec<f64>), Trouble> {
+        self.progress.enter("Factorising", self.progress.stage().1)?;
         let solver = Solver::new(&self.analysis, design.clone(), weights, &self.datum.equations);
-        let eigenvalue = match &solver {
-            Ok(solver) => solver.smallest_eigenvalue(),
-            Err(lsq::Error::Singular) => 0.0,
+        self.progress.enter("Iterating", self.progress.stage().1)?;
+        let (eigenvalue, step) = match &solver {
+            Ok(solver) => rayon::join(
+                || solver.smallest_eigenvalue(),
+                || solver.step(design, residuals, &self.datum.misclosures(&self.model, state)),
+            ),
+            Err(lsq::Error::Singular) => (0.0, Vec::new()),
             Err(error) => return Err(self.explain(error.clone())),
         };
         if eigenvalue < *cleared {
@@ -183,6 +197,7 @@ impl<'a> Problem<'a> {
         solver
             .ok()
             .filter(|_| eigenvalue > 1e-15)
+            .map(|solver| (solver, step))
             .ok_or_else(|| Trouble::Degenerate(vec![diagnosis::explain_failure(self, lsq::Error::Singular)]))
     }
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::earth::{Earth, Site};
 use crate::geodesy::plane::Point;
 use crate::lsq::{Layout, Pattern};
@@ -127,6 +129,17 @@ impl Row {
         self.stations().skip(1).map(move |to| [from, to])
     }
 
+    /// A bit for each of its twelve possible derivatives that it has, unless a coordinate is fixed.
+    pub fn possible_unknowns(&self) -> u16 {
+        let axes = match self.reach {
+            Reach::Horizontal => 0b011,
+            Reach::Vertical => 0b100,
+            Reach::Spatial => 0b111,
+        };
+        let coordinates = (0..self.stations().count()).map(|end| axes << (3 * end));
+        coordinates.chain((0..3).map(|at| u16::from(self.extras[at].is_some()) << (9 + at))).sum()
+    }
+
     pub fn orientation(&self) -> Option<usize> {
         self.extras[0].filter(|_| self.kind == Kind::Direction).map(|extra| extra as usize)
     }
@@ -178,18 +191,15 @@ pub struct Lines {
 
 impl Lines {
     pub fn new(stations: usize, rows: &[Row]) -> Self {
-        let mut partners = vec![Vec::new(); stations];
-        for [from, to] in rows.iter().flat_map(Row::lines) {
-            partners[from.min(to)].push(from.max(to) as u32);
+        let mut ends: Vec<[u32; 2]> =
+            rows.iter().flat_map(Row::lines).map(|[from, to]| [from.min(to) as u32, from.max(to) as u32]).collect();
+        ends.par_sort_unstable_by_key(|&[first, second]| u64::from(first) << 32 | u64::from(second));
+        ends.dedup();
+        ends.shrink_to_fit();
+        Self {
+            starts: (0..=stations).map(|station| ends.partition_point(|line| (line[0] as usize) < station)).collect(),
+            ends,
         }
-        let mut lines = Self { starts: vec![0], ends: Vec::new() };
-        for (first, mut partners) in partners.into_iter().enumerate() {
-            partners.sort_unstable();
-            partners.dedup();
-            lines.ends.extend(partners.into_iter().map(|second| [first as u32, second]));
-            lines.starts.push(lines.ends.len());
-        }
-        lines
     }
 
     pub fn find(&self, from: usize, to: usize) -> Option<usize> {
@@ -234,18 +244,29 @@ impl Model {
 
     /// Each unknown of a row, with its place among the row's twelve possible derivatives.
     pub fn unknowns_of(&self, row: &Row) -> impl Iterator<Item = (u32, usize)> {
+        self.unknowns_among(row, |station| self.nodes[station].columns)
+    }
+
+    fn unknowns_among(
+        &self,
+        row: &Row,
+        columns: impl Fn(usize) -> [Option<u32>; 3],
+    ) -> impl Iterator<Item = (u32, usize)> {
         let (reach, extras) = (row.reach.components(), row.extras);
         let coordinates = row.stations().enumerate().flat_map(move |(end, station)| {
-            let columns = self.nodes[station].columns;
+            let columns = columns(station);
             (0..3).filter(move |&axis| reach.0[axis]).filter_map(move |axis| Some((columns[axis]?, 3 * end + axis)))
         });
         coordinates.chain((0..3).filter_map(move |at| Some((self.coordinates as u32 + extras[at]?, 9 + at))))
     }
 
     pub fn pattern(&self) -> Pattern {
-        let mut pattern = Pattern::new(self.unknowns());
-        self.rows.iter().for_each(|row| pattern.push_row(self.unknowns_of(row).map(|(column, _)| column)));
-        pattern
+        // Apart from their nodes, so that they fit in the cache.
+        let columns: Vec<[Option<u32>; 3]> = self.nodes.iter().map(|node| node.columns).collect();
+        Pattern::from_rows(self.rows.len(), self.unknowns(), |row, entries| {
+            self.unknowns_among(&self.rows[row], |station| columns[station])
+                .for_each(|(column, _)| entries.push(column))
+        })
     }
 
     /// `places` are the stations in a plane.

@@ -52,6 +52,10 @@ impl Precision {
         Self { model, datum, state: fit.state, solver: fit.solver, variance_factor }
     }
 
+    pub fn bare_matrix(&self) -> crate::lsq::BareMatrix {
+        self.solver.bare_matrix()
+    }
+
     /// The computed value of a row, its a priori variance, and its covariance with every unknown.
     fn propagate(&self, row: &Row) -> Option<(f64, f64, Vec<f64>)> {
         let is_known = |station: usize| {

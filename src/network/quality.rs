@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::earth::{Coordinates, Site};
 use super::iterate::Problem;
 use super::line::Geometry;
-use super::model::{Extra, InstrumentError, Model, Node, Role};
+use super::model::{Extra, InstrumentError, Model, Node, Reach, Role};
 use super::precision::Precision;
 use super::reweigh::{Adjusted, groups, outlier_limit};
 use super::solution::*;
@@ -36,9 +36,9 @@ pub fn solution(problem: Problem, adjusted: Adjusted) -> Solution {
         detectable_shift: detectable_shift(level_of_each(settings.significance, tests), settings.power),
         weighted_residuals: adjusted.fit.solver.weights().times(&adjusted.fit.residuals),
     };
-    let (observations, (stations, lines)) =
-        rayon::join(|| figures.observations(), || (figures.stations(), figures.lines()));
-    let (parameters, groups) = (figures.parameters(), figures.groups());
+    let ((groups, observations), (stations, lines)) =
+        rayon::join(|| (figures.groups(), figures.observations()), || (figures.stations(), figures.lines()));
+    let parameters = figures.parameters();
     let (outlier_limit, variance_factor) = (figures.outlier_limit, figures.variance_factor);
     Solution {
         estimator: settings.estimator,
@@ -154,6 +154,7 @@ impl Figures<'_> {
 
     fn lines(&self) -> Vec<LineResult> {
         let geometry = Geometry::on_demand(self.model, self.sites());
+        let own: Vec<_> = self.model.nodes.par_iter().with_min_len(512).map(|node| self.block(node, node)).collect();
         let line = |ends: &[u32; 2]| {
             let [from, to] = ends.map(|end| end as usize);
             let (start, end) = (&self.model.nodes[from], &self.model.nodes[to]);
@@ -166,8 +167,7 @@ impl Figures<'_> {
             let (cosine, sine) = (arriving.dot(&leaving), arriving.perp(&leaving));
             let turn = Matrix2::new(cosine, -sine, sine, cosine);
             let cross = self.block(start, end)? * turn.transpose();
-            let covariance =
-                self.block(start, start)? + turn * self.block(end, end)? * turn.transpose() - cross - cross.transpose();
+            let covariance = own[from]? + turn * own[to]? * turn.transpose() - cross - cross.transpose();
             (length.value > 0.0).then(|| LineResult {
                 ends: [from, to].map(StationId::from_slot),
                 length: length.value,
@@ -179,13 +179,11 @@ impl Figures<'_> {
     }
 
     fn observations(&self) -> Vec<Option<ObservationResult>> {
-        let mut results = vec![None; self.problem.project.observations().slots()];
+        let mut rows = vec![None; self.problem.project.observations().slots()];
         for (index, row) in self.model.rows.iter().enumerate() {
-            if let Some(id) = row.source {
-                results[id.slot()] = Some(self.observation(index));
-            }
+            row.source.into_iter().for_each(|id| rows[id.slot()] = Some(index as u32));
         }
-        results
+        rows.par_iter().with_min_len(2048).map(|row| row.map(|index| self.observation(index as usize))).collect()
     }
 
     fn observation(&self, index: usize) -> ObservationResult {
@@ -228,7 +226,13 @@ impl Figures<'_> {
             weight_share,
             check: is_tested.then(|| Check { w: w.unwrap_or(statistic), statistic, blunder: -misfit, is_outlier }),
             detectable: is_checked.then_some((bias, bias * figures.influence)),
-            sight: row.lines().next().filter(|ends| ends.iter().all(|&end| has_place(end))).map(length),
+            sight: row
+                .lines()
+                .next()
+                .filter(|ends| {
+                    (row.is_used() && row.reach != Reach::Vertical) || ends.iter().all(|&end| has_place(end))
+                })
+                .map(length),
         }
     }
 

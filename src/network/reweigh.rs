@@ -78,8 +78,8 @@ pub fn outlier_limit(settings: &Settings, tests: usize, freedom: usize, sum_of_s
 impl Adjusted {
     pub fn new(problem: &Problem, fit: Fit, weighting: Weighting) -> Result<Self, Trouble> {
         problem.progress.enter("Computing precisions", 0.75)?;
-        let covariance = Covariance::new(&fit.solver, problem.progress).map_err(|error| problem.explain(error))?;
-        problem.progress.enter("Computing precisions", 0.9)?;
+        let covariance = Covariance::new(&fit.solver, problem.progress);
+        problem.progress.enter("Testing the observations", 0.9)?;
         let reliability = reliability(&fit.solver, &covariance, problem.model.coordinates);
         Ok(Self { fit, covariance, reliability, weighting })
     }
@@ -269,6 +269,7 @@ impl Adjusted {
 pub fn refit(problem: &Problem, fit: Fit, weighting: &Weighting) -> Result<Fit, Trouble> {
     let Fit { state, iterations, solver, .. } = fit;
     drop(solver);
-    let fit = problem.solve(weighting.sigmas(problem), state)?;
+    let linearised = super::equation::linearise(&problem.model, &problem.pattern, &state);
+    let fit = problem.solve(weighting.sigmas(problem), state, linearised)?;
     Ok(Fit { iterations: iterations.max(fit.iterations), ..fit })
 }

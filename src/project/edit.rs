@@ -92,7 +92,7 @@ impl Project {
             self.observations.remove(id);
         }
         let names: HashSet<_> = ids.iter().filter_map(|&id| Some(self.stations.remove(id)?.name)).collect();
-        names.iter().for_each(|name| _ = self.station_by_name.remove(name));
+        names.iter().for_each(|name| self.station_by_name.remove(name));
         self.rename_in_records(|name| (!names.contains(name)).then(|| name.clone()));
     }
 

@@ -7,6 +7,7 @@ mod file;
 mod history;
 mod instrument;
 mod kind;
+mod names;
 mod notation;
 mod observation;
 mod record_text;
@@ -75,7 +76,7 @@ pub struct Project {
     observations: Table<Observation>,
     /// The rows of all campaigns' tables.
     records: Table<Record>,
-    station_by_name: imbl::HashMap<Arc<str>, StationId>,
+    station_by_name: names::Names,
 }
 
 impl Project {
@@ -133,7 +134,7 @@ impl Project {
     }
 
     pub fn station_named(&self, name: &str) -> Option<StationId> {
-        self.station_by_name.get(name).copied()
+        self.station_by_name.get(name)
     }
 
     pub fn instrument_named(&self, name: &str) -> Option<InstrumentId> {
@@ -232,7 +233,7 @@ impl Project {
     }
 
     fn check_observation(&self, id: ObservationId, observation: &Observation) -> Result<(), Invalid> {
-        let exists = observation.stations().all(|station| self.stations.get(station).is_some())
+        let exists = observation.stations().all(|station| self.stations.has(station))
             && observation.instrument.is_none_or(|instrument| self.instruments.get(instrument).is_some());
         require(exists, || "The observation names a station or an instrument that has been deleted.".into())?;
         require(observation.correlations().all(|(other, _)| other < id), || {

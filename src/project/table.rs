@@ -1,5 +1,6 @@
 use std::marker::PhantomData;
 use std::num::NonZeroU32;
+use std::sync::Arc;
 
 use super::Invalid;
 
@@ -57,16 +58,20 @@ impl<T> std::fmt::Debug for Id<T> {
     }
 }
 
+const CHUNK: usize = 512;
+
 /// Rows in order. A deleted row leaves its slot empty, so that ids stay valid in selections and older results.
+/// A clone shares the chunks, and a change copies one.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Table<T: Clone> {
-    slots: imbl::Vector<Option<T>>,
+    chunks: Vec<Arc<Vec<Option<T>>>>,
+    slots: usize,
     len: usize,
 }
 
 impl<T: Clone> Default for Table<T> {
     fn default() -> Self {
-        Self { slots: imbl::Vector::new(), len: 0 }
+        Self { chunks: Vec::new(), slots: 0, len: 0 }
     }
 }
 
@@ -81,20 +86,25 @@ impl<T: Clone> Table<T> {
 
     /// One more than the highest slot in use.
     pub fn slots(&self) -> usize {
-        self.slots.len()
+        self.slots
     }
 
     /// The id that the next row will get.
     pub fn next_id(&self) -> Id<T> {
-        Id::from_slot(self.slots.len())
+        Id::from_slot(self.slots)
     }
 
     pub fn get(&self, id: Id<T>) -> Option<&T> {
-        self.slots.get(id.slot())?.as_ref()
+        self.chunks.get(id.slot() / CHUNK)?.get(id.slot() % CHUNK)?.as_ref()
+    }
+
+    /// Quicker than [`Self::get`] while nothing has been deleted, since it need not look.
+    pub fn has(&self, id: Id<T>) -> bool {
+        if self.len == self.slots { id.slot() < self.slots } else { self.get(id).is_some() }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Id<T>, &T)> {
-        self.slots.iter().enumerate().filter_map(|(slot, row)| Some((Id::from_slot(slot), row.as_ref()?)))
+        self.all_slots().enumerate().filter_map(|(slot, row)| Some((Id::from_slot(slot), row.as_ref()?)))
     }
 
     pub fn ids(&self) -> impl Iterator<Item = Id<T>> {
@@ -102,7 +112,15 @@ impl<T: Clone> Table<T> {
     }
 
     pub fn rows(&self) -> impl DoubleEndedIterator<Item = &T> {
-        self.slots.iter().flatten()
+        self.all_slots().flatten()
+    }
+
+    fn all_slots(&self) -> impl DoubleEndedIterator<Item = &Option<T>> {
+        self.chunks.iter().flat_map(|chunk| chunk.iter())
+    }
+
+    fn slot_mut(&mut self, id: Id<T>) -> Option<&mut Option<T>> {
+        Arc::make_mut(self.chunks.get_mut(id.slot() / CHUNK)?).get_mut(id.slot() % CHUNK)
     }
 
     /// Upwards from the row above `id`.
@@ -112,18 +130,21 @@ impl<T: Clone> Table<T> {
 
     pub(super) fn push(&mut self, row: T) -> Id<T> {
         let id = self.next_id();
-        self.slots.push_back(Some(row));
-        self.len += 1;
+        if id.slot() % CHUNK == 0 {
+            self.chunks.push(Arc::new(Vec::with_capacity(id.slot().min(CHUNK))));
+        }
+        Arc::make_mut(&mut self.chunks[id.slot() / CHUNK]).push(Some(row));
+        (self.slots, self.len) = (self.slots + 1, self.len + 1);
         id
     }
 
     pub(super) fn replace(&mut self, id: Id<T>, row: T) -> Result<T, Invalid> {
-        let old = self.slots.get_mut(id.slot()).and_then(Option::as_mut);
+        let old = self.slot_mut(id).and_then(Option::as_mut);
         Ok(std::mem::replace(old.ok_or_else(|| Invalid("That row has been deleted.".into()))?, row))
     }
 
     pub(super) fn remove(&mut self, id: Id<T>) -> Option<T> {
-        let row = self.slots.get_mut(id.slot())?.take()?;
+        let row = self.slot_mut(id)?.take()?;
         self.len -= 1;
         Some(row)
     }

@@ -1,8 +1,8 @@
 //! From a project and its latest result to a [`Scene`].
 
-use std::collections::HashMap;
 use std::f64::consts::TAU;
 
+use foldhash::HashMap;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
 

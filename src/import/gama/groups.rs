@@ -22,7 +22,10 @@ impl Implicit {
     fn sigma(&self, kind: Kind, value: Measure) -> Option<f64> {
         match [Kind::Direction, Kind::Angle, Kind::Zenith, Kind::Azimuth].iter().position(|&other| other == kind) {
             Some(at) => self.angles[at],
-            None => self.distance.map(|[a, b, c]| a + b * (value.si().abs() / 1000.0).powf(c)),
+            None => self.distance.map(|[a, b, c]| {
+                let kilometres = value.si().abs() / 1000.0;
+                a + b * if c == 1.0 { kilometres } else { kilometres.powf(c) }
+            }),
         }
     }
 }
@@ -52,7 +55,7 @@ impl Network<'_, '_> {
             })?,
         };
         xml.children(element, |xml, child| {
-            self.target.progress.check().map_err(|cancelled| child.fault(cancelled))?;
+            self.target.progress.advance(xml.share_read()).map_err(|cancelled| child.fault(cancelled))?;
             match child.name() {
                 "point" => self.point(child).and_then(|_| xml.no_children(child)),
                 "obs" | "height-differences" | "vectors" | "coordinates" => self.group(xml, child, &implicit),
@@ -65,7 +68,7 @@ impl Network<'_, '_> {
         let attributes = group.attributes(if group.name() == "obs" { "from from_dh orientation" } else { "extern" })?;
         let from = attributes.text("from").map(|name| self.station(&attributes, name)).transpose()?;
         let mut setup = Setup { from, height: attributes.number("from_dh")?.unwrap_or(0.0), set: None };
-        let (first, first_id) = (self.pending.len(), self.next_id());
+        let first_id = self.next_id();
         let mut factors = Factors::new();
         xml.children(group, |xml, child| {
             match (group.name(), child.name()) {
@@ -81,19 +84,17 @@ impl Network<'_, '_> {
             }
             xml.no_children(child)
         })?;
-        match self.pending[first..]
-            .iter()
-            .find(|row| row.observation.sigma.is_none() && row.observation.length.is_none())
-        {
-            Some(row) => Err(Fault {
-                at: row.at,
-                message: format!(
-                    "The {} has no standard deviation. Give it \"stdev\", a default in <points-observations>, or a <cov-mat>.",
-                    row.observation.kind.label()
-                ),
-            }),
-            None => Ok(()),
+        for Pending { observation, at } in self.pending.drain(..) {
+            if observation.sigma.is_none() && observation.length.is_none() {
+                let advice = "Give it \"stdev\", a default in <points-observations>, or a <cov-mat>.";
+                return Err(Fault {
+                    at,
+                    message: format!("The {} has no standard deviation. {advice}", observation.kind.label()),
+                });
+            }
+            self.target.project.add_observation(observation).map_err(|error| Fault { at, message: error.0 })?;
         }
+        Ok(())
     }
 
     fn station_of(
@@ -201,7 +202,7 @@ impl Network<'_, '_> {
         given.map(push).collect()
     }
 
-    /// The band matrix of the group's rows, which are the last that are pending.
+    /// The band matrix of the group's rows, which are still pending.
     fn covariance(
         &mut self,
         element: &Element,
@@ -236,8 +237,8 @@ impl Network<'_, '_> {
         let rows: Vec<&[f64]> = (0..size).filter_map(|row| rest.split_off(..width(row))).collect();
         let not_definite =
             || element.fault("The covariance matrix is not positive definite. Check its numbers, dim and band.");
-        let pending = self.pending.len() - size;
-        for (row, Pending { observation, .. }) in self.pending[pending..].iter_mut().enumerate() {
+
+        for (row, Pending { observation, .. }) in self.pending.iter_mut().enumerate() {
             let correlation = |above: usize| {
                 let coefficient = rows[above][row - above] / (rows[above][0] * rows[row][0]).sqrt();
                 (ObservationId::from_slot(first.slot() + above), coefficient * (factors[above] * factors[row]).signum())

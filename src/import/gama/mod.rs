@@ -22,7 +22,7 @@ struct Declared {
     at: usize,
 }
 
-/// An observation that waits for the end of the file, which may still declare its points or set `sigma-apr`.
+/// An observation that waits for the end of its group, which may give its covariance.
 struct Pending {
     observation: Observation,
     at: usize,
@@ -37,6 +37,8 @@ struct Network<'a, 'b> {
     sigma_zero: f64,
     points: Vec<Option<Declared>>,
     pending: Vec<Pending>,
+    /// The observations that the project had before.
+    earlier: usize,
     labels: SetLabels,
     has_gon: bool,
     notes: BTreeSet<&'static str>,
@@ -51,6 +53,7 @@ pub fn read(target: &mut Target, text: &str, file: &str) -> Result<(), Refused> 
         sigma_zero: 10.0,
         points: Vec::new(),
         pending: Vec::new(),
+        earlier: target.project.observations().slots(),
         labels: SetLabels::new(&target.project),
         has_gon: false,
         notes: BTreeSet::new(),
@@ -76,7 +79,7 @@ impl Network<'_, '_> {
         xml.children(&root, |xml, child| {
             if child.name() == "network" { self.network(xml, child) } else { Err(child.unexpected(root.name())) }
         })?;
-        if self.pending.is_empty() && self.points.is_empty() {
+        if self.next_id().slot() == self.earlier && self.points.is_empty() {
             return Err(root.fault("The file holds no point and no observation."));
         }
         xml.finish()
@@ -129,7 +132,11 @@ impl Network<'_, '_> {
 
     /// Blanks inside a name count as one.
     fn station(&mut self, attributes: &Attributes, name: &str) -> Result<StationId, Fault> {
-        let collapsed = name.contains("  ").then(|| name.split_whitespace().collect::<Vec<_>>().join(" "));
+        let collapsed = name
+            .as_bytes()
+            .windows(2)
+            .any(|pair| pair == b"  ")
+            .then(|| name.split_whitespace().collect::<Vec<_>>().join(" "));
         attributes.checked(self.target.project.station_or_new(collapsed.as_deref().unwrap_or(name)))
     }
 
@@ -176,20 +183,21 @@ impl Network<'_, '_> {
             merge::station(self.target, station).map_err(|error| Fault { at, message: error.0 })?;
         }
         let (mut left_out, mut absent) = (Vec::new(), BTreeSet::new());
-        for Pending { mut observation, at } in std::mem::take(&mut self.pending) {
-            let needs = observation.kind.needs();
-            for station in
-                observation.stations().filter(|station| !needs.without(takes_part[station.slot()]).is_empty())
-            {
-                observation.enabled = false;
-                absent.insert(station);
+        // Only now are all points declared, and `sigma-apr` set.
+        let read = self.target.project.observations().clone();
+        for (id, old) in read.iter().skip_while(|(id, _)| id.slot() < self.earlier) {
+            let lacking =
+                || old.stations().filter(|station| !old.kind.needs().without(takes_part[station.slot()]).is_empty());
+            let enabled = lacking().next().is_none();
+            if !enabled || old.sigma.is_none() {
+                absent.extend(lacking());
+                left_out.extend((!enabled).then_some(id.slot()));
+                let sigma = old.sigma.or(old.length.map(|metres| self.sigma_zero * (metres / 1e3).sqrt() / 1e3));
+                self.target
+                    .project
+                    .set_observation(id, Observation { enabled, sigma, ..old.clone() })
+                    .map_err(|error| Fault { at: 0, message: error.0 })?;
             }
-            observation.sigma =
-                observation.sigma.or(observation.length.map(|metres| self.sigma_zero * (metres / 1e3).sqrt() / 1e3));
-            let is_enabled = observation.enabled;
-            let id =
-                self.target.project.add_observation(observation).map_err(|error| Fault { at, message: error.0 })?;
-            left_out.extend((!is_enabled).then_some(id.slot()));
         }
         if !left_out.is_empty() {
             let names: Vec<std::sync::Arc<str>> =

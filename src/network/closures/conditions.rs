@@ -1,7 +1,6 @@
 //! A triangulation's independent conditions, and Gauss's solution of them by correlates (Supplementum, 1826).
 
-use std::collections::{HashMap, HashSet};
-
+use foldhash::{HashMap, HashSet};
 use nalgebra::{DMatrix, DVector};
 
 use super::Figure;
@@ -164,7 +163,7 @@ impl<'a> Basis<'a> {
         let (Survey { model, state, .. }, mut alone) = (self.survey, Project::default());
         alone.set_settings(Settings { crs: project.settings().crs.clone(), free: true, ..Settings::default() }).ok()?;
         let (geometry, zeros, mut ids) =
-            (Geometry::on_demand(model, &state.sites), vec![0.0; state.extras.len()], HashMap::new());
+            (Geometry::on_demand(model, &state.sites), vec![0.0; state.extras.len()], HashMap::default());
         for &index in self.core {
             let row = &model.rows[index];
             let mut station = |node: u32| -> Option<StationId> {

@@ -1,7 +1,8 @@
 //! The conditions of a triangulation: sums of angles, and sides carried round by the sine rule.
 
-use std::collections::HashSet;
 use std::f64::consts::PI;
+
+use foldhash::HashSet;
 
 use super::Figure;
 use super::graph::{Graph, corners, sorted};
@@ -158,7 +159,7 @@ impl<'a> Triangulation<'a> {
 
     /// One for each closed run of triangles round a pole, which comes first among its stations.
     pub fn sides(&self) -> impl Iterator<Item = Condition> {
-        let mut quadrilaterals = HashSet::new();
+        let mut quadrilaterals = HashSet::default();
         let rims = (0..self.around.len())
             .filter(|&pole| self.around[pole].len() > 2)
             .flat_map(|pole| self.rim(pole).loops().into_iter().map(move |rim| [vec![pole], rim].concat()));

@@ -1,6 +1,8 @@
 //! Loops and paths among lines.
 
-use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
+
+use foldhash::{HashMap, HashSet};
 
 use crate::network::groups::Groups;
 
@@ -66,7 +68,7 @@ impl Graph {
     }
 
     fn parts(&self) -> Vec<Vec<usize>> {
-        let mut seen: HashSet<usize> = HashSet::new();
+        let mut seen: HashSet<usize> = HashSet::default();
         let part = |&node: &usize| {
             (!seen.contains(&node)).then(|| self.search(&[node], None).1).inspect(|part| seen.extend(part))
         };
@@ -80,7 +82,7 @@ impl Graph {
     /// Independent loops that span all others. The graph is grown outwards, and an edge that closes a loop gives the
     /// shortest one so far, so most are the meshes.
     pub fn loops(&self) -> Vec<Vec<usize>> {
-        let (mut grown, mut loops, mut placed) = (Self::default(), Vec::new(), HashSet::new());
+        let (mut grown, mut loops, mut placed) = (Self::default(), Vec::new(), HashSet::default());
         for node in self.parts().into_iter().flatten() {
             for &earlier in self.neighbours(node).iter().filter(|other| placed.contains(*other)) {
                 loops.extend(grown.path(earlier, node));

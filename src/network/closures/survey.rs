@@ -1,8 +1,8 @@
 //! The observations, reduced to a conformal plane as Gauss did, and the angles that they give at each station.
 
-use std::collections::HashMap;
 use std::f64::consts::{FRAC_PI_2, PI};
 
+use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::linear::{Errors, Linear};
@@ -39,9 +39,9 @@ struct Fan {
 impl Fan {
     fn new(mut sightings: Vec<Sighting>) -> Self {
         sightings.sort_by_key(|one| one.to);
-        let mut parents = HashMap::new();
+        let mut parents = HashMap::default();
         if !Self::is_plain(&sightings) {
-            let mut links: HashMap<Leg, Vec<(Leg, usize, f64)>> = HashMap::new();
+            let mut links: HashMap<Leg, Vec<(Leg, usize, f64)>> = HashMap::default();
             for &Sighting { from, to, row } in &sightings {
                 links.entry(from).or_default().push((Leg::Target(to), row, 1.0));
                 links.entry(Leg::Target(to)).or_default().push((from, row, -1.0));

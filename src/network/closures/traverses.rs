@@ -1,7 +1,9 @@
 //! Traverses and levelling: round each loop, and from one fixed station to the next.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::f64::consts::PI;
+
+use foldhash::HashMap;
 
 use super::figures::inner_sum;
 use super::graph::{Graph, corners};

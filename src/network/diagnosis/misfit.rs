@@ -1,5 +1,7 @@
 //! Observations that contradict the coordinates grossly.
 
+use rayon::prelude::*;
+
 use super::{about_rows, describe_rows};
 use crate::feedback::Diagnostic;
 use crate::lsq::Weights;
@@ -83,7 +85,8 @@ pub fn coincident_stations(project: &Project, model: &Model, state: &State) -> O
         }
     };
     let (mut rows, mut stations) = (Vec::new(), Vec::new());
-    for (index, row) in model.rows.iter().enumerate().filter(|(_, row)| row.is_used()) {
+    let is_faulty = |(_, row): &(usize, &Row)| row.is_used() && row.lines().any(|ends| coincide(row, ends));
+    for (index, row) in model.rows.par_iter().enumerate().with_min_len(2048).filter(is_faulty).collect::<Vec<_>>() {
         for ends in row.lines().filter(|&ends| coincide(row, ends)) {
             rows.push(index);
             stations.extend(ends);

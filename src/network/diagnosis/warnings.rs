@@ -1,6 +1,6 @@
 //! What deserves a second look in a network that was solved.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::feedback::{Diagnostic, count, list, plural};
 use crate::network::model::{Model, State};
@@ -98,7 +98,7 @@ fn weak_stations(model: &Model, solution: &Solution) -> Option<Diagnostic> {
 fn close_stations(model: &Model, state: &State) -> Vec<Diagnostic> {
     const CELL: f64 = 16.0 * SAME_MARK;
     let places = model.flat_places(state);
-    let mut cells: HashMap<[i64; 2], Vec<usize>> = HashMap::new();
+    let mut cells: HashMap<[i64; 2], Vec<usize>> = HashMap::default();
     let mut pairs = Vec::new();
     let has_place =
         |station: &usize| model.nodes[*station].is_horizontal() || model.nodes[*station].fixed.any_horizontal();

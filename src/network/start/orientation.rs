@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use rayon::prelude::*;
+
 use super::agreement::{Turn, consensus};
 use crate::network::earth::Site;
 use crate::network::line::Geometry;
@@ -16,7 +18,7 @@ fn zeros(model: &Model, sites: &[Site]) -> Vec<(usize, usize, f64)> {
         let zero = geometry.azimuth(row.from as usize, row.to? as usize).value - row.value;
         zero.is_finite().then_some((index, set, zero))
     };
-    model.rows.iter().enumerate().filter_map(zero).collect()
+    model.rows.par_iter().enumerate().with_min_len(2048).filter_map(zero).collect()
 }
 
 pub fn with_orientations(model: &Model, sites: Vec<Site>) -> State {
@@ -24,7 +26,10 @@ pub fn with_orientations(model: &Model, sites: Vec<Site>) -> State {
     for (_, set, value) in zeros(model, &sites) {
         sets[set].push(Turn { value, either_way: false });
     }
-    State { extras: sets.iter().map(|turns| consensus(turns).map_or(0.0, |(zero, _)| zero)).collect(), sites }
+    State {
+        extras: sets.par_iter().with_min_len(512).map(|turns| consensus(turns).map_or(0.0, |(zero, _)| zero)).collect(),
+        sites,
+    }
 }
 
 /// The directions that point half a turn from most of their set, as a reading in face II does.

@@ -1,7 +1,8 @@
 //! A rough, robust adjustment of the stations that a frame placed last.
 
-use std::collections::HashMap;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use super::agreement::TOLERANCE;
 use super::frame::Frame;
@@ -37,7 +38,7 @@ impl Window {
         let place = |station: usize| frame.places[station].unwrap_or_default().into();
         let mut window = Self {
             stations: moving.iter().copied().zip((0..).step_by(2)).collect(),
-            circles: HashMap::new(),
+            circles: HashMap::default(),
             ties: Vec::new(),
             layout: Layout {
                 site_of_unknown: (0..2 * moving.len() as u32).map(|unknown| unknown / 2).collect(),
