@@ -8,6 +8,7 @@ use heliotrop::unstable::*;
 
 use crate::networks::{Shape, Variant, network};
 
+const FRAME: Duration = Duration::from_micros(16_667);
 const MIDDLE: Pos2 = Pos2::new(750.0, 350.0);
 
 struct Window(Harness<'static, App>);
@@ -42,32 +43,42 @@ impl Window {
 
     /// The view changes in each, so that nothing comes from a cache.
     fn frame(&mut self) -> f64 {
-        median_milliseconds(|round| self.zoom(if round % 2 == 0 { 1.01 } else { 1.0 / 1.01 }))
+        median_milliseconds(|round| {
+            let started = Instant::now();
+            self.zoom(if round % 2 == 0 { 1.01 } else { 1.0 / 1.01 });
+            started
+        })
     }
 
     fn pixels_per_kilometre(&self) -> f32 {
         self.0.state().window_from_map(1000.0, 0.0).x - self.0.state().window_from_map(0.0, 0.0).x
     }
 
-    /// Until the result and its map are there.
+    /// Until the frame that shows it, with frames at 60 Hz.
     fn edit(&mut self) -> f64 {
         median_milliseconds(|round| {
+            self.settle();
             let id = ObservationId::from_slot(97 * round);
             let row = self.0.state().state().project().observations().get(id).unwrap().clone();
+            let started = Instant::now();
             self.0
                 .state_mut()
                 .apply(Command::Edit("edit".into(), Edit::SetObservation(id, Observation { enabled: false, ..row })));
-            self.settle();
+            for frame in 0.. {
+                std::thread::sleep((FRAME * frame).saturating_sub(started.elapsed()));
+                self.0.step();
+                if !self.0.state().state().is_stale() {
+                    break;
+                }
+            }
+            started
         })
     }
 }
 
-fn median_milliseconds(mut act: impl FnMut(usize)) -> f64 {
-    let time = |round| {
-        let started = Instant::now();
-        act(round);
-        started.elapsed().as_secs_f64() * 1e3
-    };
+/// `act` returns when its part that counts began.
+fn median_milliseconds(mut act: impl FnMut(usize) -> Instant) -> f64 {
+    let time = |round| act(round).elapsed().as_secs_f64() * 1e3;
     let mut times: Vec<f64> = (0..30).map(time).collect();
     times.sort_by(f64::total_cmp);
     times[times.len() / 2]

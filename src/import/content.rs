@@ -92,7 +92,8 @@ pub fn of<'a>(source: &'a Source, notes: &mut Vec<Diagnostic>) -> Result<Vec<Con
 }
 
 fn of_another_program(text: &str) -> Option<Format> {
-    let downloads: [(fn(&str) -> bool, _); 4] = [
+    type Recognises = fn(&str) -> bool;
+    let downloads: [(Recognises, _); 4] = [
         (gsi::is_gsi, Download::Gsi),
         (sdr::is_sdr, Download::Sdr),
         (m5::is_m5, Download::M5),
@@ -100,9 +101,7 @@ fn of_another_program(text: &str) -> Option<Format> {
     ];
     match text.trim_start().chars().next() {
         Some('{') => Some(Format::Project),
-        Some('<') if super::xml::Xml::new(text).root().is_ok_and(|root| root.name() == "LandXML") => {
-            Some(Format::Download(Download::LandXml))
-        }
+        Some('<') if super::xml::root_name(text) == Some("LandXML") => Some(Format::Download(Download::LandXml)),
         Some('<') => Some(Format::Gama),
         _ => {
             let download =

@@ -26,6 +26,8 @@ pub struct Analysis {
     pub(super) rank: Vec<u32>,
     pub(super) symbolic: SymbolicCholesky<u32>,
     pub(super) tree: Tree,
+    /// The memory of a factor that is done with. Fresh memory costs a third of a factorisation.
+    pub(super) spare: std::sync::Mutex<Vec<f64>>,
 }
 
 /// The lower triangle of a normal matrix by columns, and the order of elimination that was chosen for it.
@@ -66,7 +68,7 @@ impl Analysis {
         );
         let (rank, symbolic) = factor?;
         let tree = supernodes(&symbolic).map(|supernodes| Tree::new(supernodes, &lower, &rank)).unwrap_or_default();
-        Ok(Self { lower, starts, pairs, rank, symbolic, tree })
+        Ok(Self { lower, starts, pairs, rank, symbolic, tree, spare: Default::default() })
     }
 
     pub fn unknowns(&self) -> usize {

@@ -16,6 +16,12 @@ pub(super) struct Factor {
     pub values: Vec<f64>,
 }
 
+impl Drop for Factor {
+    fn drop(&mut self) {
+        self.analysis.spare.lock().into_iter().for_each(|mut spare| *spare = std::mem::take(&mut self.values));
+    }
+}
+
 impl Factor {
     /// Factors `matrix`, after adding `shift` to its scaled diagonal.
     pub fn new(analysis: &Arc<Analysis>, mut matrix: Vec<f64>, shift: f64) -> Result<Self, Error> {
@@ -24,9 +30,10 @@ impl Factor {
         let scale: Vec<f64> = diagonal.map(|entry| if entry > 0.0 { entry.sqrt().recip() } else { 1.0 }).collect();
         analysis.rescale(&mut matrix, &scale);
         (0..unknowns).for_each(|unknown| matrix[analysis.diagonal(unknown)] += shift);
+        let spare = analysis.spare.lock().map(|mut spare| std::mem::take(&mut *spare)).unwrap_or_default();
         let values = analysis
             .supernodes()
-            .map_or(Ok(Vec::new()), |supernodes| factorise(supernodes, &analysis.tree, &matrix))?;
+            .map_or(Ok(Vec::new()), |supernodes| factorise(supernodes, &analysis.tree, &matrix, spare))?;
         Ok(Self { analysis: Arc::clone(analysis), scale, values })
     }
 

@@ -25,10 +25,16 @@ struct Climb<'a> {
     fronts: Vec<Mutex<(&'a mut [f64], Vec<f64>)>>,
 }
 
-pub(super) fn factorise(supernodes: &Supernodes, tree: &Tree, matrix: &[f64]) -> Result<Vec<f64>, Error> {
-    let mut values = Vec::new();
-    values.try_reserve_exact(supernodes.len_val()).map_err(|_| Error::TooLarge)?;
-    values.par_extend(rayon::iter::repeat_n(0.0, supernodes.len_val()).with_min_len(1 << 18));
+/// `values` is empty, or an earlier factor whose memory is used again.
+pub(super) fn factorise(
+    supernodes: &Supernodes,
+    tree: &Tree,
+    matrix: &[f64],
+    mut values: Vec<f64>,
+) -> Result<Vec<f64>, Error> {
+    let missing = supernodes.len_val() - values.len();
+    values.try_reserve_exact(missing).map_err(|_| Error::TooLarge)?;
+    values.par_extend(rayon::iter::repeat_n(0.0, missing).with_min_len(1 << 18));
     let mut rest = values.as_mut_slice();
     let front =
         |ends: &[u32]| Mutex::new((rest.split_off_mut(..(ends[1] - ends[0]) as usize).unwrap_or_default(), Vec::new()));
@@ -54,6 +60,7 @@ impl<'a> Climb<'a> {
             (width_and_size(self.supernodes, supernode), &mut *self.front(supernode));
         let below = size - width;
         *update = vec![0.0; below * below];
+        columns.fill(0.0);
         self.tree
             .entries_of(supernode)
             .iter()

@@ -219,6 +219,7 @@ fn add_extras(model: &mut Model, project: &Project) {
     let mut indices: HashMap<Extra, u32> = HashMap::default();
     let estimates_errors = project.instruments().rows().any(|instrument| instrument.unknowns != Default::default());
     // Rows in use create the unknowns; those that are off can only share them.
+    let mut last: Option<(Extra, u32)> = None;
     for in_use in [true, false] {
         for row in model.rows.iter_mut().filter(|row| row.is_used() == in_use) {
             if row.kind != Kind::Direction && !estimates_errors {
@@ -227,11 +228,14 @@ fn add_extras(model: &mut Model, project: &Project) {
             let Some(observation) = row.source.and_then(|id| project.observations().get(id)) else { continue };
             row.extras = extras_of(observation, row.vertical.is_some(), project).map(|extra| {
                 let extra = extra?;
+                if let Some((_, index)) = last.as_ref().filter(|(known, _)| *known == extra) {
+                    return Some(*index);
+                }
                 if in_use && !indices.contains_key(&extra) {
                     indices.insert(extra.clone(), model.extras.len() as u32);
                     model.extras.push(extra.clone());
                 }
-                indices.get(&extra).copied()
+                Some(last.insert((extra.clone(), *indices.get(&extra)?)).1)
             });
         }
     }

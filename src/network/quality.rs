@@ -40,10 +40,13 @@ pub fn solution(problem: Problem, adjusted: Adjusted) -> Solution {
         rayon::join(|| (figures.groups(), figures.observations()), || (figures.stations(), figures.lines()));
     let parameters = figures.parameters();
     let (outlier_limit, variance_factor) = (figures.outlier_limit, figures.variance_factor);
+    let count = |is_it: fn(&ObservationResult) -> bool| {
+        observations.par_iter().with_min_len(16_384).filter(|result| result.as_ref().is_some_and(is_it)).count()
+    };
     Solution {
         estimator: settings.estimator,
         iterations: adjusted.fit.iterations,
-        observations_used: observations.iter().flatten().filter(|result| result.is_used()).count(),
+        observations_used: count(ObservationResult::is_used),
         // A row that no observation stands behind takes an unknown away.
         unknowns: problem.model.unknowns() - problem.model.rows.iter().filter(|row| row.source.is_none()).count(),
         datum_defect: problem.datum.defect(),
@@ -55,7 +58,7 @@ pub fn solution(problem: Problem, adjusted: Adjusted) -> Solution {
         worst: worst(&observations),
         weakest: weakest(&stations),
         dimensions: [Axis::East, Axis::Up].map(|axis| problem.model.nodes.iter().any(|node| node.used.has(axis))),
-        outliers: observations.iter().flatten().filter(|result| result.is_used() && result.is_outlier()).count(),
+        outliers: count(|result| result.is_used() && result.is_outlier()),
         stations,
         observations,
         lines,
@@ -81,7 +84,8 @@ fn worst(observations: &[Option<ObservationResult>]) -> Vec<ObservationId> {
     let size = |(slot, result): (usize, &Option<ObservationResult>)| {
         Some((result.filter(ObservationResult::is_used)?.check?.statistic.abs(), slot))
     };
-    let mut sizes: Vec<(f64, usize)> = observations.iter().enumerate().filter_map(size).collect();
+    let mut sizes: Vec<(f64, usize)> =
+        observations.par_iter().enumerate().with_min_len(16_384).filter_map(size).collect();
     let descending = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
     if sizes.len() > MOST_RANKED {
         sizes.select_nth_unstable_by(MOST_RANKED, descending);

@@ -130,7 +130,7 @@ impl<T: Clone> Table<T> {
 
     pub(super) fn push(&mut self, row: T) -> Id<T> {
         let id = self.next_id();
-        if id.slot() % CHUNK == 0 {
+        if id.slot().is_multiple_of(CHUNK) {
             self.chunks.push(Arc::new(Vec::with_capacity(id.slot().min(CHUNK))));
         }
         Arc::make_mut(&mut self.chunks[id.slot() / CHUNK]).push(Some(row));

@@ -110,7 +110,7 @@ impl Reader<'_> {
         }
     }
 
-    fn name_of<'a>(point: Option<&'a Node>) -> &'a str {
+    fn name_of(point: Option<&Node>) -> &str {
         point
             .into_iter()
             .flat_map(|point| ["pntRef", "name", "desc"].map(|attribute| point.get(attribute)))

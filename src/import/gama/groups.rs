@@ -55,7 +55,7 @@ impl Network<'_, '_> {
             })?,
         };
         xml.children(element, |xml, child| {
-            self.target.progress.advance(xml.share_read()).map_err(|cancelled| child.fault(cancelled))?;
+            self.target.progress.advance(xml.share_before(child)).map_err(|cancelled| child.fault(cancelled))?;
             match child.name() {
                 "point" => self.point(child).and_then(|_| xml.no_children(child)),
                 "obs" | "height-differences" | "vectors" | "coordinates" => self.group(xml, child, &implicit),

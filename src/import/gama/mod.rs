@@ -60,8 +60,7 @@ pub fn read(target: &mut Target, text: &str, file: &str) -> Result<(), Refused> 
         is_first: target.project.observations().is_empty(),
         target,
     };
-    network
-        .document(&mut Xml::new(text))
+    super::xml::read(text, |xml| network.document(xml))
         .and_then(|()| network.finish(file))
         .map_err(|fault| fault.in_text(text, file).into())
 }
