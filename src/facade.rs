@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::export::{Subject, json, stations_csv};
+use crate::export::{Subject, json};
 use crate::feedback::{Diagnostic, Progress};
 use crate::geodesy::Crs;
+use crate::tools::Route;
 use crate::units::AngleUnit;
 use crate::{import, job, network, project};
 
@@ -30,8 +31,12 @@ impl std::fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+fn failure(cause: Diagnostic) -> Error {
+    Error(vec![cause])
+}
+
 fn error(cause: impl std::fmt::Display) -> Error {
-    Error(vec![Diagnostic::error(cause)])
+    failure(Diagnostic::error(cause))
 }
 
 /// What files cannot say for themselves.
@@ -68,14 +73,38 @@ impl Project {
             .map_err(|refused| Error(refused.errors))
     }
 
-    /// The warnings and notes from reading the files.
+    /// The warnings and notes from reading the files, and from any transformation.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
     }
 
     /// Writes a project file. If that fails, any old file is left whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        project::write_atomically(path.as_ref(), |out| self.inner.write(out)).map_err(|failure| Error(vec![failure]))
+        project::write_atomically(path.as_ref(), |out| self.inner.write(out)).map_err(failure)
+    }
+
+    /// With their coordinates as given, and no sigmas.
+    pub fn stations(&self) -> impl Iterator<Item = Station> {
+        stations(Subject { project: &self.inner, solution: None, notes: &[] })
+    }
+
+    /// The same project in another system: `EPSG:code`, a PROJ string or a built-in name.
+    /// Its diagnostics say which shift of datum was used; where none is known, that is an error.
+    ///
+    /// ```
+    /// let site = heliotrop::Project::open("projects/bridge-site.helio")?.transform("EPSG:25833")?;
+    /// assert!(site.stations().filter_map(|station| station.east).all(|east| east < 200_000.0));
+    /// # Ok::<(), heliotrop::Error>(())
+    /// ```
+    pub fn transform(&self, to: &str) -> Result<Self, Error> {
+        let from =
+            self.inner.settings().crs.as_ref().ok_or_else(|| error("The project has no CRS. Give one on import."))?;
+        let route = Route::new(Route::systems(from.name(), to).map_err(error)?, None).map_err(failure)?;
+        let (edit, notes) = route.project(&self.inner).map_err(failure)?;
+        Ok(Self {
+            inner: self.inner.edited(edit).map_err(error)?,
+            diagnostics: [self.diagnostics.clone(), notes].concat(),
+        })
     }
 
     /// Adjusts the network with the project's settings.
@@ -97,7 +126,7 @@ pub struct Adjustment {
 /// Metres and decimal degrees. What does not apply is `None`.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct AdjustedStation {
+pub struct Station {
     /// As it was typed.
     pub name: String,
     /// Towards compass east, in the plane or the projection.
@@ -139,23 +168,9 @@ impl Adjustment {
         &self.solution.diagnostics
     }
 
-    /// In the order of the project.
-    pub fn stations(&self) -> impl Iterator<Item = AdjustedStation> {
-        self.solution.stations().map(|(id, result)| {
-            let (network::Coordinates { grid, geographic }, [sigma_east, sigma_north, sigma_height]) =
-                (result.coordinates, result.sigmas);
-            AdjustedStation {
-                name: self.project.inner.name_of(id).to_owned(),
-                east: grid.map(|grid| grid.x),
-                north: grid.map(|grid| grid.y),
-                height: result.height,
-                latitude: geographic.map(|place| place.latitude.to_degrees()),
-                longitude: geographic.map(|place| place.longitude.to_degrees()),
-                sigma_east,
-                sigma_north,
-                sigma_height,
-            }
-        })
+    /// In the order of the project. One that nothing observes keeps its given coordinates.
+    pub fn stations(&self) -> impl Iterator<Item = Station> {
+        stations(self.subject())
     }
 
     /// The whole result, as `heliotrop adjust --json` prints it.
@@ -163,11 +178,31 @@ impl Adjustment {
         json::write(&mut out, &self.project.inner, &self.solution, &self.project.diagnostics)
     }
 
-    /// The adjusted stations, as `heliotrop adjust -o FILE.csv` writes them.
-    pub fn write_csv(&self, mut out: impl Write) -> io::Result<()> {
-        stations_csv::write(
-            &mut out,
-            Subject { project: &self.project.inner, solution: Some(&self.solution), notes: &[] },
-        )
+    /// Writes a file in the format of its extension, as `heliotrop adjust -o` does. If that fails, any old file is
+    /// left whole. Returns what the format could not hold.
+    pub fn export(&self, path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
+        job::export(path.as_ref(), self.subject()).map_err(failure)
     }
+
+    fn subject(&self) -> Subject<'_> {
+        Subject { project: &self.project.inner, solution: Some(&self.solution), notes: &self.project.diagnostics }
+    }
+}
+
+fn stations(subject: Subject<'_>) -> impl Iterator<Item = Station> {
+    subject.stations().map(|(station, result)| {
+        let (network::Coordinates { grid, geographic }, [sigma_east, sigma_north, sigma_height]) =
+            (result.coordinates, result.sigmas);
+        Station {
+            name: station.name.to_string(),
+            east: grid.map(|grid| grid.x),
+            north: grid.map(|grid| grid.y),
+            height: result.height,
+            latitude: geographic.map(|place| place.latitude.to_degrees()),
+            longitude: geographic.map(|place| place.longitude.to_degrees()),
+            sigma_east,
+            sigma_north,
+            sigma_height,
+        }
+    })
 }

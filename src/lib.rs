@@ -29,7 +29,7 @@ mod scene;
 mod tools;
 mod units;
 
-pub use facade::{AdjustedStation, Adjustment, Error, ImportOptions, Project};
+pub use facade::{Adjustment, Error, ImportOptions, Project, Station};
 pub use feedback::{Diagnostic, Severity};
 pub use units::AngleUnit;
 

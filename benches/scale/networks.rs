@@ -139,7 +139,7 @@ impl Maker {
                 self.observe(Kind::Zenith, [from, to], along.xy().norm().atan2(along.z), 2.0 * angle_sigma);
             }
         }
-        if shape == Shape::Spatial && from % 10 == 0 {
+        if shape == Shape::Spatial && from.is_multiple_of(10) {
             let (ends, along, shared) =
                 ([from, targets[0]], self.truth[targets[0]] - self.truth[from], 0.003 * self.noise());
             let mut earlier = Vec::new();

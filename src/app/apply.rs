@@ -1,4 +1,4 @@
-//! The one place where commands change the state.
+//! Carries out the commands of the views. Those about files go on in `files`.
 
 use std::sync::Arc;
 
@@ -39,11 +39,13 @@ impl App {
             Command::Undo => {
                 self.state.flash = document.history.undo_label().map(|label| format!("Undone: {label}"));
                 document.history.undo();
+                self.jobs.step = self.state.flash.clone();
                 self.forget_what_is_gone();
             }
             Command::Redo => {
                 self.state.flash = document.history.redo_label().map(|label| format!("Redone: {label}"));
                 document.history.redo();
+                self.jobs.step = self.state.flash.clone();
                 self.forget_what_is_gone();
             }
             Command::Edit(label, edit) => _ = self.edit(label, edit),
@@ -74,11 +76,12 @@ impl App {
             Command::Preview(candidate) => document.preview = candidate,
 
             Command::Calculate(task) => document.task = task,
-            Command::ForgetPoints => document.point_files[usize::from(self.state.page == Page::Fit)] = None,
+            Command::ForgetPoints => document.point_files[self.state.page.point_file()] = None,
             Command::Convert => self.convert(),
-            Command::Adjust => self.jobs.wants_adjustment = true,
+            Command::Adjust => self.jobs.run_again(),
             Command::Cancel => {
                 self.jobs.cancel();
+                document.closures.take_if(|closures| closures.revision != document.history.network_revision());
                 self.files.cancel();
                 self.state.flash = Some("Cancelled".into());
             }
@@ -127,6 +130,7 @@ impl App {
         match project.edited(edit).and_then(refreshed) {
             Ok(edited) => {
                 self.state.document.history.commit(label, edited, change);
+                self.jobs.step = None;
                 self.forget_what_is_gone();
                 true
             }
@@ -143,7 +147,8 @@ impl App {
         };
         let notes = notes.clone();
         if self.edit("convert the project", edit.clone()) {
-            (self.state.document.notes, self.state.page) = (notes, Page::Network);
+            self.state.document.history.add_notes(notes);
+            self.state.page = Page::Network;
             self.views.map.fit();
         }
     }

@@ -39,3 +39,8 @@ pub fn crs_picker(ui: &mut Ui, field: &str) -> Option<String> {
     button.accessible_name(format!("Find {field}"));
     shown?.inner
 }
+
+/// `None` for an empty text.
+pub fn optional_crs(text: &str) -> Result<Option<Crs>, String> {
+    (!text.is_empty()).then(|| Crs::new(text)).transpose().map_err(|error| error.to_string())
+}

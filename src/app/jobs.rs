@@ -31,10 +31,12 @@ pub struct Jobs {
     pub wants_adjustment: bool,
     /// Whether a failure should bring up the list of problems.
     shows_failure: bool,
+    /// The undo or redo that the next result follows from.
+    pub step: Option<String>,
     drawer: Worker<(Scene, ChartData)>,
     /// The revisions of the project, its solution and its closures.
     drawn: Option<([Option<Revision>; 3], Option<StationId>)>,
-    answerer: Worker<(Question, Revision, Answer)>,
+    answerer: Worker<(Question, Answer)>,
     asked: Option<(Question, Revision)>,
     closer: Worker<Worked<Result<Closures, Diagnostic>>>,
     closed: Option<Revision>,
@@ -49,6 +51,7 @@ impl Jobs {
             adjusted: None,
             wants_adjustment: false,
             shows_failure: false,
+            step: None,
             drawer: worker(context, Policy::NewestWins),
             drawn: None,
             answerer: worker(context, Policy::NewestWins),
@@ -67,6 +70,11 @@ impl Jobs {
             || self.answerer.is_busy()
             || self.closer.is_busy()
             || self.calculator.is_busy()
+    }
+
+    /// Also those that were cancelled.
+    pub fn run_again(&mut self) {
+        (self.wants_adjustment, self.closed, self.calculated) = (true, None, None);
     }
 
     pub fn cancel(&self) {
@@ -121,6 +129,8 @@ impl App {
                 state.document.calculated = Some((task, Arc::new(worked)));
             }
         }
+        let is_due = state.preferences.is_live && jobs.adjusted != Some(state.document.history.network_revision());
+        state.is_adjusting = is_due || jobs.wants_adjustment || jobs.adjuster.is_busy();
         let running = self.files.stage().or(jobs.adjuster.stage()).or(jobs.closer.stage()).or(jobs.calculator.stage());
         state.progress = running
             .filter(|&(stage, _, age)| age > PATIENCE && !stage.is_empty())
@@ -153,12 +163,7 @@ impl App {
         }
         (jobs.adjusted, jobs.shows_failure) = (Some(revision), is_asked_for);
         let (project, before) = (document.history.project().clone(), document.solved.clone());
-        let cause = self
-            .state
-            .flash
-            .clone()
-            .filter(|flash| flash.contains("done: "))
-            .or(document.history.undo_label().map(str::to_owned));
+        let cause = jobs.step.take().or(document.history.undo_label().map(str::to_owned));
         jobs.adjuster.submit(move |progress| {
             let started = Instant::now();
             let outcome = network::adjust(&project, progress)?;
@@ -242,7 +247,7 @@ impl App {
                     precision.map(|precision| precision.strengthen(&solved.project, station)).unwrap_or_default(),
                 ),
             };
-            Ok((question, solved.revision, answer))
+            Ok((question, answer))
         });
     }
 }

@@ -155,6 +155,7 @@ impl App {
             recovery.kept.take().into_iter().for_each(|_| recovery.remove(file.clone()));
         } else if recovery.kept != Some(history.revision()) {
             let adopted = recovery.adopted.take_if(|(_, revision)| history.has(*revision));
+            state.recoverable.retain(|offer| adopted.as_ref().is_none_or(|(taken, _)| taken.file != offer.file));
             let due = if adopted.is_some() { now } else { *recovery.due.get_or_insert(now + DELAY) };
             if now < due {
                 return self.context.request_repaint_after_secs((due - now) as f32);

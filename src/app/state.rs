@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::files::Dialog;
+use super::files::{Dialog, Stamp};
 use super::panes::ChartData;
 use super::preferences::Preferences;
 use super::recovery::Recoverable;
@@ -92,6 +92,11 @@ impl Page {
         campaign.tables().next().map_or(Self::Network, Self::Campaign)
     }
 
+    /// Its place in [`Document::point_files`].
+    pub fn point_file(self) -> usize {
+        usize::from(self == Self::Fit)
+    }
+
     pub fn is_calculation(self) -> bool {
         matches!(self, Self::Tool(_) | Self::Transform | Self::Fit)
     }
@@ -155,12 +160,12 @@ pub enum Answer {
 pub struct Document {
     pub history: History,
     pub path: Option<PathBuf>,
+    pub stamp: Stamp,
     /// The name of the file that it was made from, for a project with no title and no file of its own.
     pub origin: Option<String>,
     /// The revision that needs no saving.
     pub saved: Option<Revision>,
-    /// From reading files.
-    pub notes: Vec<Diagnostic>,
+
     pub solved: Option<Arc<Solved>>,
     pub scene: Arc<Scene>,
     pub charts: Arc<ChartData>,
@@ -170,7 +175,7 @@ pub struct Document {
     /// The station for which observations are proposed, and the proposal that is shown on the map.
     pub strengthening: Option<StationId>,
     pub preview: Option<usize>,
-    pub answer: Option<(Question, Revision, Answer)>,
+    pub answer: Option<(Question, Answer)>,
     pub closures: Option<Arc<Worked<Result<Closures, Diagnostic>>>>,
     /// What the page of a calculation asks for, and the last task that has ended.
     pub task: Option<Task>,
@@ -186,8 +191,9 @@ impl Document {
             saved: Some(history.revision()),
             history,
             path: None,
+            stamp: Stamp::default(),
             origin: None,
-            notes: Vec::new(),
+
             solved: None,
             scene: Arc::default(),
             charts: Arc::default(),
@@ -216,6 +222,8 @@ pub struct State {
     pub recoverable: Vec<Recoverable>,
     /// The stage of a job that has run long enough to show, and the share that is done.
     pub progress: Option<(&'static str, f32)>,
+    /// Whether a new result is on its way.
+    pub is_adjusting: bool,
     /// A word on the last command, for the status bar.
     pub flash: Option<String>,
 }
@@ -232,6 +240,7 @@ impl State {
             dialog: None,
             recoverable: Vec::new(),
             progress: None,
+            is_adjusting: false,
             flash: None,
         }
     }
@@ -278,6 +287,11 @@ impl State {
         self.document.solved.as_ref().is_some_and(|solved| solved.revision != self.document.history.network_revision())
     }
 
+    /// A result that is about to be replaced is not marked, which would only flicker.
+    pub fn shows_stale(&self) -> bool {
+        self.is_stale() && (!self.is_adjusting || self.progress.is_some())
+    }
+
     pub fn has_unsaved_changes(&self) -> bool {
         self.document.saved != Some(self.document.history.revision())
     }
@@ -288,7 +302,7 @@ impl State {
             Ok(solution) => &solution.diagnostics,
             Err(unsolved) => &unsolved.diagnostics,
         });
-        of_outcome.chain(&self.document.notes)
+        of_outcome.chain(self.document.history.notes())
     }
 
     /// What the selection asks of the solution.
@@ -308,8 +322,8 @@ impl State {
         self.document
             .answer
             .as_ref()
-            .filter(|(question, ..)| Some(*question) == self.question())
-            .map(|(.., answer)| answer)
+            .filter(|(question, _)| Some(*question) == self.question())
+            .map(|(_, answer)| answer)
     }
 
     pub fn candidates(&self) -> Option<&[Candidate]> {

@@ -146,11 +146,6 @@ pub fn link(ui: &mut Ui, text: impl Into<String>) -> bool {
     ui.add(label).on_hover_cursor(egui::CursorIcon::PointingHand).clicked()
 }
 
-pub fn capitalised(text: &str) -> String {
-    let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
-}
-
 /// Remembers for the next frame whether a text field has the keyboard.
 pub fn note_typing(ui: &Ui) {
     let is_typing = ui.text_edit_focused();

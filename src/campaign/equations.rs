@@ -136,6 +136,27 @@ impl<K: Clone + Eq + Hash> Equations<K> {
         })
     }
 
+    /// Solves without the gross outliers, and reports the residuals, or that there is no solution.
+    pub fn screened(
+        &mut self,
+        series: &'static str,
+        unit: Unit,
+        significance: f64,
+        report: &mut Report,
+    ) -> Option<Fitted<K>> {
+        let Some(fitted) = self.solve_without_blunders(significance) else {
+            report.fail(format!("The {series} readings cannot be solved together. Check their sets and their faces."));
+            return None;
+        };
+        if self.rows.iter().filter(|row| row.sigma.is_infinite()).count() >= MOST_ROUNDS
+            && fitted.gross_row(significance).is_some()
+        {
+            report.warn(format!("After {MOST_ROUNDS} gross outliers among the {series} readings no more were left out, and some spoil the means. Switch off those that are marked, and look again."));
+        }
+        self.report(&fitted, series, unit, significance, report);
+        Some(fitted)
+    }
+
     /// Leaves gross outliers out, a row or a group at a time. Those that only check each other go together.
     pub fn solve_without_blunders(&mut self, significance: f64) -> Option<Fitted<K>> {
         let (mut fitted, sigmas) = (self.solve()?, Vec::from_iter(self.rows.iter().map(|row| row.sigma)));

@@ -75,6 +75,11 @@ fn compare<'a>(
     report: &mut Report,
 ) -> Result<Compared<'a>, String> {
     let names = sites.map(|site| site.text("station"));
+    if let Some(name) =
+        names.iter().find(|&&name| of_date.iter().filter(|(_, record)| record.text("station") == name).count() > 1)
+    {
+        return Err(format!("The night of {date} has more than one row for {name}. Keep one."));
+    }
     let row_of =
         |name: &str| {
             of_date.iter().copied().find(|(_, record)| record.text("station") == name).ok_or_else(|| {

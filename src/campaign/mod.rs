@@ -59,6 +59,7 @@ fn run(project: &Project, campaign: Campaign) -> Report {
         Campaign::Circumpolar => circumpolar::solve(project, &mut report),
         Campaign::Transits => longitude::solve(project, &mut report),
     }
+    report.sort();
     report.warn_of_outliers();
     report
 }

@@ -44,8 +44,14 @@ pub fn reduce(
     };
     let is_left_out = |one: &Pointing, column| left_out.contains(&(one.row.0, column));
     let has_zenith = |one: &Pointing| one.number("zenith").is_some() && !is_left_out(one, "zenith");
-    let errors = [Unknown::Collimation(None), Unknown::Tilt]
-        .map(|error| solved.horizontal.as_ref().and_then(|fit| fit.value(&error)).unwrap_or(0.0));
+    let [collimation, tilt, index] =
+        [(fits[0], Unknown::Collimation(None)), (fits[0], Unknown::Tilt), (fits[1], Unknown::Index(None))]
+            .map(|(fit, error)| fit.and_then(|fit| fit.value(&error)).unwrap_or(0.0));
+    // Those that the network does not estimate.
+    let estimated = instrument.unknowns;
+    let [known_collimation, known_tilt, known_index] =
+        [(estimated.collimation, collimation), (estimated.tilt, tilt), (estimated.index, index)]
+            .map(|(is_estimated, error)| if is_estimated { 0.0 } else { error });
     // The network tells a direction's face by the zenith angle in the next row. One that has none is corrected here,
     // and kept away from the others.
     let mut groups = grouped(pointings, |one| (one.line, is_raw.then_some(one.row.0)));
@@ -57,11 +63,16 @@ pub fn reduce(
             for (unknown, same) in grouped(kept, |one| unknown(kind, one)) {
                 let one = same[0];
                 let rough = if kind == Kind::Direction { solved.circles.lines[&one.line] } else { 0.0 };
-                let as_read = if kind == Kind::Direction && !has_zenith(one) {
-                    one.direction()
-                        .map(|reading| reading - errors[0] * one.coefficients()[0] - errors[1] * one.coefficients()[1])
-                } else {
-                    one.number(column)
+                let of_circle = |[c, t]: [f64; 2]| c * one.coefficients()[0] + t * one.coefficients()[1];
+                let as_read = match kind {
+                    Kind::Direction if !has_zenith(one) => {
+                        one.direction().map(|reading| reading - of_circle([collimation, tilt]))
+                    }
+                    Kind::Direction => {
+                        one.number(column).map(|reading| reading - of_circle([known_collimation, known_tilt]))
+                    }
+                    Kind::Zenith => one.number(column).map(|reading| reading - known_index),
+                    _ => one.number(column),
                 };
                 let Some(value) =
                     (if is_raw { as_read } else { fit.and_then(|fit| Some(rough + fit.value(&unknown)?)) })
@@ -127,8 +138,7 @@ fn lengths(
         equations.group_last([one.set, one.line]);
     }
     let typical = mean(equations.rows.iter().map(|row| row.sigma))?;
-    let fitted = equations.solve_without_blunders(significance)?;
-    equations.report(&fitted, column, Unit::Metres, significance, report);
+    let fitted = equations.screened(column, Unit::Metres, significance, report)?;
     report.fits.push(fitted.figures(
         format!("{}s, {}", kind.label(), instrument.name).trim_end_matches(", "),
         typical,

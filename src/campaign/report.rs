@@ -176,10 +176,13 @@ impl Report {
         self.parameters.push(Estimate { name, group: group.into(), value, sigma, unit, is_main });
     }
 
-    /// Also puts the residuals in the order of their rows, and the main parameters first.
-    pub(super) fn warn_of_outliers(&mut self) {
+    /// The residuals by their rows, as [`Self::residuals_of`] needs them, and the main parameters first.
+    pub(super) fn sort(&mut self) {
         self.residuals.sort_by_key(|residual| residual.record);
         self.parameters.sort_by_key(|parameter| !parameter.is_main);
+    }
+
+    pub(super) fn warn_of_outliers(&mut self) {
         for (is_used, verdict) in
             [(false, "Left out as gross outliers"), (true, "Outliers, still in use; check them, or switch them off")]
         {

@@ -233,8 +233,9 @@ struct Rounds<'a> {
 impl Rounds<'_> {
     /// The setups in which some target has both faces of `column`, under one `key`.
     fn paired_setups<K: Eq + std::hash::Hash>(&self, column: &str, key: impl Fn(&Pointing) -> K) -> HashSet<usize> {
-        let of_face =
-            |is_two| self.pointings.iter().filter(move |one| one.is_face_two == is_two && one.number(column).is_some());
+        let tells =
+            |one: &Pointing| one.number(column).is_some() && (column != "direction" || one.coefficients() != [0.0; 2]);
+        let of_face = |is_two| self.pointings.iter().filter(move |one| one.is_face_two == is_two && tells(one));
         let in_face_one: HashSet<K> = of_face(false).map(&key).collect();
         of_face(true).filter(|one| in_face_one.contains(&key(one))).map(|one| one.setup).collect()
     }
@@ -299,8 +300,7 @@ impl Rounds<'_> {
         };
         let count = if paired.is_empty() { 0 } else { 1 + usize::from(tells_tilt()) };
         let mut equations = Some(with(count)).filter(|equations| !equations.rows.is_empty())?;
-        let fitted = equations.solve_without_blunders(self.significance)?;
-        equations.report(&fitted, "direction", Unit::ArcSeconds, self.significance, report);
+        let fitted = equations.screened("direction", Unit::ArcSeconds, self.significance, report)?;
         report.fits.push(fitted.figures(
             self.fit_name("directions"),
             self.instrument.direction,
@@ -346,8 +346,7 @@ impl Rounds<'_> {
         let paired = self.paired_setups("zenith", |one| one.aim());
         let equations = self.zeniths(|_| if paired.is_empty() { Err(0.0) } else { Ok(Unknown::Index(None)) });
         let mut equations = Some(equations).filter(|equations| !equations.rows.is_empty())?;
-        let fitted = equations.solve_without_blunders(self.significance)?;
-        equations.report(&fitted, "zenith", Unit::ArcSeconds, self.significance, report);
+        let fitted = equations.screened("zenith", Unit::ArcSeconds, self.significance, report)?;
         report.fits.push(fitted.figures(
             self.fit_name("zenith angles"),
             self.instrument.zenith,

@@ -67,7 +67,7 @@ fn measured<'a>(row @ (_, record): Row<'a>, earlier: &[Measured]) -> Result<Meas
             .number("rough")
             .map(|rough| sense * rough)
             .or(known)
-            .or((times == 1.0).then(|| (end - start).rem_euclid(2.0 * HALF_TURN)));
+            .or((times == 1.0).then(|| sense * (sense * (end - start)).rem_euclid(2.0 * HALF_TURN)));
         let rough = rough.ok_or("The whole turns of this series cannot be counted. Give its rough angle.")?;
         let excess = wrapped(end - start - times * rough);
         if excess.abs() > 0.8 * HALF_TURN {

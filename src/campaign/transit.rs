@@ -76,9 +76,9 @@ impl Night<'_> {
             .collect();
         let first = *places.first().ok_or_else(|| format!("Star {name} is not in the stars. Add its place."))?;
         let ascension = |star: &Record| star.number("right_ascension").unwrap_or(0.0);
-        let declination = radians(first.number("declination").unwrap_or(0.0));
+        let declination = |star: &Record| radians(star.number("declination").unwrap_or(0.0));
         if places.len() == 1 {
-            return Ok((declination, ascension(first)));
+            return Ok((declination(first), ascension(first)));
         }
         let days = |star: &Record| Some(day_number(star.text("date"))? - day_number(self.date)?);
         places.sort_by(|a, b| {
@@ -100,7 +100,7 @@ impl Night<'_> {
         let change = change.ok_or_else(|| {
             format!("The place of star {name} cannot be interpolated. Give it different dates, written as 1873-07-13.")
         })?;
-        Ok((declination, ascension(first) + change))
+        Ok((declination(places[0]), ascension(first) + change))
     }
 
     /// The level, as if read with the circle west: each set's mean time and reading. With a drift, one set.

@@ -58,9 +58,21 @@ pub enum Command {
         #[command(flatten)]
         choices: Choices,
     },
+    /// Print the script with which a shell completes commands and options
+    Completions { shell: clap_complete::Shell },
 }
 
 impl Command {
+    pub fn files(&self) -> &[PathBuf] {
+        match self {
+            Self::Adjust(solve) | Self::Closures(solve) | Self::Collimate(solve) | Self::Fit(Fit { solve, .. }) => {
+                &solve.files
+            }
+            Self::Transform(Transform { files, .. }) | Self::Convert { files, .. } => files,
+            Self::Crs { .. } | Self::Tool { .. } | Self::Completions { .. } => &[],
+        }
+    }
+
     pub fn wants_json(&self) -> bool {
         match self {
             Self::Adjust(solve) | Self::Closures(solve) | Self::Collimate(solve) | Self::Fit(Fit { solve, .. }) => {
@@ -68,7 +80,7 @@ impl Command {
             }
             Self::Transform(transform) => transform.json,
             Self::Tool { call } => call.options.json,
-            Self::Crs { .. } | Self::Convert { .. } => false,
+            Self::Crs { .. } | Self::Convert { .. } | Self::Completions { .. } => false,
         }
     }
 }

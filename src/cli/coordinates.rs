@@ -1,7 +1,7 @@
 //! `transform`, `fit` and `crs`.
 
 use super::arguments::{Fit, Transform};
-use super::{Failure, Status, load, print, protect_inputs, report, usage};
+use super::{Failure, Status, existing, load, print, protect_inputs, report, usage};
 use crate::export::{Format, answer, json};
 use crate::feedback::{Diagnostic, Progress};
 use crate::geodesy::{Crs, search_systems};
@@ -22,7 +22,11 @@ pub fn transform(Transform { files, from, to, shift, reading, json, output }: Tr
     } else {
         files.iter().map(|path| Source::read(path)).collect::<Result<_, _>>()?
     };
-    let options = Options { crs: systems.as_ref().map(|[from, _]| from.clone()), ..reading.options() };
+    let options = Options {
+        crs: systems.as_ref().map(|[from, _]| from.clone()),
+        outputs: existing(&output),
+        ..reading.options()
+    };
     let Imported { project, diagnostics: mut notes } =
         import(Project::default(), &sources, &options, &Progress::default())?;
     let own = || {

@@ -10,11 +10,11 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::export::{Subject, json, summary};
-use crate::feedback::{Diagnostic, Progress};
-use crate::import::{Imported, Refused};
+use crate::feedback::{Diagnostic, Progress, list};
+use crate::import::{Imported, Options, Refused};
 use crate::job::Launch;
 use crate::project::Project;
 use crate::{campaign, export, job, network};
@@ -49,6 +49,7 @@ impl From<Refused> for Failure {
 pub fn run(open_window: impl FnOnce(Launch) -> Result<(), String>) -> ExitCode {
     let Arguments { command, files, choices } = Arguments::parse();
     let wants_json = command.as_ref().is_some_and(Command::wants_json);
+    let inputs = command.as_ref().map_or(&files[..], Command::files).to_vec();
     let done = || match command {
         Some(Command::Adjust(Solve { files, json, output, choices })) => {
             adjust(load(&files, &choices, &output)?, &output, json)
@@ -62,12 +63,19 @@ pub fn run(open_window: impl FnOnce(Launch) -> Result<(), String>) -> ExitCode {
         Some(Command::Transform(arguments)) => coordinates::transform(arguments),
         Some(Command::Fit(arguments)) => coordinates::fit(arguments),
         Some(Command::Crs { words }) => coordinates::list_systems(&words),
+        Some(Command::Completions { shell }) => completions(shell),
         Some(Command::Tool { call }) => calculators::run(call),
         Some(Command::Convert { files, output, choices }) => convert(&files, &choices, &output),
         None => workbench(files, &choices, open_window),
     };
     let Err(Failure(status, diagnostics)) = done() else { return ExitCode::SUCCESS };
     report(&diagnostics);
+    if matches!(status, Status::Unsolved) && !inputs.is_empty() {
+        report(&[Diagnostic::note(format!(
+            "There is no result for {}.",
+            list(inputs.iter().map(|path| path.display().to_string()))
+        ))]);
+    }
     if wants_json {
         _ = print(|out| json::write_failure(out, diagnostics.iter()));
     }
@@ -178,6 +186,13 @@ fn convert(files: &[PathBuf], choices: &Choices, outputs: &[PathBuf]) -> Result<
     Ok(())
 }
 
+fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
+    // The generator panics on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "heliotrop", &mut script);
+    Ok(print(|out| out.write_all(&script))?)
+}
+
 fn write_all(outputs: &[PathBuf], subject: Subject) -> Result<Vec<Diagnostic>, Diagnostic> {
     let write = |progress: &Progress, (index, path): (usize, &PathBuf)| {
         _ = progress.enter("Writing", index as f32 / outputs.len() as f32);
@@ -195,8 +210,12 @@ fn usage(cause: impl std::fmt::Display) -> Failure {
     Failure(Status::Usage, vec![Diagnostic::error(cause)])
 }
 
+fn existing(paths: &[PathBuf]) -> Vec<PathBuf> {
+    paths.iter().filter_map(|path| path.canonicalize().ok()).collect()
+}
+
 fn protect_inputs(files: &[PathBuf], outputs: &[PathBuf]) -> Result<(), Failure> {
-    let inputs: Vec<PathBuf> = files.iter().filter_map(|file| file.canonicalize().ok()).collect();
+    let inputs = existing(files);
     if let Some(output) =
         outputs.iter().find(|output| output.canonicalize().is_ok_and(|output| inputs.contains(&output)))
     {
@@ -214,7 +233,8 @@ fn protect_inputs(files: &[PathBuf], outputs: &[PathBuf]) -> Result<(), Failure>
 fn load(files: &[PathBuf], choices: &Choices, outputs: &[PathBuf]) -> Result<Imported, Failure> {
     check(choices)?;
     protect_inputs(files, outputs)?;
-    let mut imported = with_bar(|progress| job::load(Project::default(), files, &choices.import_options(), progress))?;
+    let options = Options { outputs: existing(outputs), ..choices.import_options() };
+    let mut imported = with_bar(|progress| job::load(Project::default(), files, &options, progress))?;
     imported.project = choices.applied_to(&imported.project).map_err(usage)?;
     Ok(imported)
 }

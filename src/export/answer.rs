@@ -9,8 +9,7 @@ use crate::tools::{Answer, Figure};
 
 /// `back_azimuth` as `Back azimuth`.
 pub fn title(name: &str) -> String {
-    let mut letters = name.chars().map(|letter| if matches!(letter, '_' | '-') { ' ' } else { letter });
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+    crate::feedback::capitalised(&name.replace(['_', '-'], " "))
 }
 
 pub fn write_text(out: &mut dyn Write, answer: &Answer, display: &Display) -> io::Result<()> {

@@ -9,8 +9,8 @@ use crate::project::{Display, Project};
 use crate::units::fixed;
 
 /// Such as `Latitude difference, Altona`.
-pub fn parameter_name(parameter: &Estimate) -> String {
-    let name = parameter.name[..1].to_uppercase() + &parameter.name[1..].replace('_', " ");
+fn parameter_name(parameter: &Estimate) -> String {
+    let name = super::answer::title(parameter.name);
     if parameter.group.is_empty() { name } else { format!("{name}, {}", parameter.group) }
 }
 

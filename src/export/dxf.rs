@@ -27,7 +27,8 @@ fn plain(text: &str) -> String {
 }
 
 pub fn write(out: &mut dyn Write, subject: Subject) -> io::Result<Remarks> {
-    let (features, unit, mut drawing) = (Features::new(subject)?, subject.drawing_unit(), Drawing::new());
+    let (features, mut remarks, mut drawing) = (Features::new(subject)?, Vec::new(), Drawing::new());
+    let unit = subject.drawing_unit(&mut remarks);
     let at = |point: Point, height: f64| {
         dxf::Point::new(point.x / unit.metres(), point.y / unit.metres(), height / unit.metres())
     };
@@ -55,7 +56,7 @@ pub fn write(out: &mut dyn Write, subject: Subject) -> io::Result<Remarks> {
             ..Text::default()
         })
     };
-    let mut remarks = Vec::new();
+
     for (link, [from, to]) in features.lines() {
         add(LINE_LAYERS[LineState::of(link) as usize].0, EntityType::Line(Line::new(at(from.at, 0.0), at(to.at, 0.0))));
     }

@@ -44,9 +44,9 @@ pub fn write(out: &mut dyn Write, subject: Subject) -> io::Result<Remarks> {
         )?;
     }
     for (index, marker) in earth.features.scene.markers.iter().enumerate() {
-        let Some(ellipse) = marker.ellipse else { continue };
+        let (Some(ellipse), factor) = (marker.ellipse, earth.features.scene.confidence_factor) else { continue };
         let properties = json!({
-            "layer": "ellipse", "name": marker.name, "major": ellipse.major, "minor": ellipse.minor, "azimuth": ellipse.azimuth.degrees(),
+            "layer": "ellipse", "name": marker.name, "major": ellipse.major * factor, "minor": ellipse.minor * factor, "azimuth": ellipse.azimuth.degrees(),
             "confidence": earth.features.confidence, "exaggeration": earth.features.exaggeration,
         });
         feature("Polygon", 3, earth.ring(index), properties)?;

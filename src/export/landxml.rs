@@ -6,7 +6,8 @@ use super::{Remarks, Subject, xml_text};
 use crate::units::{LengthUnit, fixed};
 
 pub fn write(out: &mut dyn Write, subject: Subject) -> io::Result<Remarks> {
-    let (remarks, unit, now) = (subject.off_grid()?, subject.drawing_unit(), chrono::Local::now());
+    let (mut remarks, now) = (subject.off_grid()?, chrono::Local::now());
+    let unit = subject.drawing_unit(&mut remarks);
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(
         out,

@@ -50,7 +50,7 @@ pub fn write(out: &mut dyn Write, format: Format, subject: Subject) -> io::Resul
     match format {
         Format::Project => project.write(out)?,
         Format::Csv => stations_csv::write(out, subject)?,
-        Format::Observations => observations_csv::write(out, subject)?,
+        Format::Observations => return observations_csv::write(out, subject),
         Format::Json => json::write(out, project, solved()?, notes)?,
         Format::Summary => {
             summary::write(out, project, solved()?, usize::MAX)?;
@@ -80,7 +80,7 @@ pub fn unfit(cause: impl Into<String>) -> io::Error {
 }
 
 impl<'a> Subject<'a> {
-    fn stations(self) -> impl Iterator<Item = (&'a Station, Cow<'a, StationResult>)> {
+    pub fn stations(self) -> impl Iterator<Item = (&'a Station, Cow<'a, StationResult>)> {
         let crs = self.project.settings().crs.as_ref();
         self.project.stations().iter().map(move |(id, station)| {
             let as_given = || StationResult {
@@ -97,15 +97,22 @@ impl<'a> Subject<'a> {
         })
     }
 
-    /// Of a projected CRS, or else the one that the project is shown in.
-    fn drawing_unit(self) -> LengthUnit {
+    /// The metres in the unit of a projected CRS, or else in the one that the project is shown in.
+    fn grid_unit(self) -> f64 {
         let settings = self.project.settings();
-        let of_grid = settings
+        settings
             .crs
             .as_ref()
             .filter(|crs| crs.is_projected())
-            .map(|crs| LengthUnit::of(crs.unit()).unwrap_or_default());
-        of_grid.unwrap_or(settings.display.lengths)
+            .map_or(settings.display.lengths.metres(), |crs| crs.unit())
+    }
+
+    /// For a format that knows only metres and two feet.
+    fn drawing_unit(self, remarks: &mut Remarks) -> LengthUnit {
+        LengthUnit::of(self.grid_unit()).unwrap_or_else(|| {
+            remarks.push(Diagnostic::warning("The format does not know the unit of the CRS, so it is in metres."));
+            LengthUnit::Metre
+        })
     }
 
     /// Refuses where no station has grid coordinates, and else names those that have none.
@@ -130,11 +137,11 @@ fn left_out(names: &[&str], why: &str) -> Option<Diagnostic> {
     (!names.is_empty()).then(|| Diagnostic::warning(message).with_stations(names.iter().map(|&name| name.into())))
 }
 
-/// Text that a spreadsheet will not run as a formula. The importer takes the mark off again.
+/// Text that a spreadsheet will not run as a formula, nor the importer take for a comment. That takes the mark off again.
 pub fn spreadsheet_text(text: &str) -> Cow<'_, str> {
     let is_formula =
         text.trim_start().starts_with(['=', '+', '-', '@']) && !text.parse::<f64>().is_ok_and(f64::is_finite);
-    if is_formula { format!("'{text}").into() } else { text.into() }
+    if is_formula || text.starts_with("# ") { format!("'{text}").into() } else { text.into() }
 }
 
 /// Text for XML, which cannot hold most control characters even when they are escaped.

@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::{Subject, spreadsheet_text};
-use crate::network::ObservationResult;
+use super::{Remarks, Subject, spreadsheet_text};
+use crate::feedback::{Diagnostic, list};
+use crate::network::{ObservationResult, Usage};
 use crate::project::{Estimator, Kind};
 use crate::units::{Measure, fixed, trimmed};
 
@@ -24,7 +25,26 @@ const INPUTS: [&str; 13] = [
 ];
 const RESULTS: [&str; 4] = ["residual", "w", "redundancy", "outlier"];
 
-pub fn write(out: &mut dyn Write, Subject { project, solution, .. }: Subject) -> io::Result<()> {
+/// What the adjustment depends on, and neither this table nor that of the stations holds.
+fn remarks(Subject { project, solution, .. }: Subject) -> Remarks {
+    let (settings, stations) = (project.settings(), || project.stations().rows());
+    let has_no_sigma = project.observations().rows().any(|row| row.sigma.is_none());
+    let lost = [
+        (solution.is_none() && has_no_sigma && !project.instruments().is_empty(), "the instruments' sigmas"),
+        (project.instruments().rows().any(|one| one.unknowns != Default::default()), "the instruments' unknowns"),
+        (stations().any(|one| one.geoid_height.is_some()), "geoid heights"),
+        (stations().any(|one| one.deflection != Default::default()), "deflections"),
+        (stations().any(|one| !one.datum.is_empty()), "datum points"),
+        (settings.refraction != 0.0 || stations().any(|one| one.refraction.is_some()), "refraction"),
+        (settings.curvature, "curvature"),
+    ];
+    let lost = Vec::from_iter(lost.into_iter().filter_map(|(is_lost, what)| is_lost.then_some(what)));
+    let message =
+        format!("The tables do not hold {}. To adjust again with the same result, save the project.", list(&lost));
+    Vec::from_iter((!lost.is_empty()).then(|| Diagnostic::note(message)))
+}
+
+pub fn write(out: &mut dyn Write, subject @ Subject { project, solution, .. }: Subject) -> io::Result<Remarks> {
     let mut table = csv::Writer::from_writer(out);
     table.write_record(INPUTS.iter().chain(RESULTS.iter().filter(|_| solution.is_some())))?;
     let flag = |is_set: bool| if is_set { "yes" } else { "no" }.to_owned();
@@ -57,7 +77,7 @@ pub fn write(out: &mut dyn Write, Subject { project, solution, .. }: Subject) ->
             optional(heights[1]),
             optional(row.length),
             flag(row.held),
-            flag(result.map_or(row.enabled, ObservationResult::is_used)),
+            flag(row.enabled && result.is_none_or(|result| result.usage != Usage::Snooped)),
             spreadsheet_text(&correlations).into_owned(),
         ];
         let results = solution.map(|solution| {
@@ -73,5 +93,5 @@ pub fn write(out: &mut dyn Write, Subject { project, solution, .. }: Subject) ->
         });
         table.write_record(inputs.iter().chain(results.iter().flatten()))?;
     }
-    table.flush()
+    table.flush().map(|()| remarks(subject))
 }

@@ -5,7 +5,9 @@ use std::io::{self, Write};
 use super::{Remarks, Subject, xml_text};
 use crate::feedback::Diagnostic;
 use crate::geodesy::plane::Point;
-use crate::scene::{Colour, Exaggeration, Layers, MOST_IN_DETAIL, Palette, Request, Scene, Shape, Viewport, draw};
+use crate::scene::{
+    Colour, Exaggeration, Layers, MOST_IN_DETAIL, MOST_LINKS, Palette, Request, Scene, Shape, Viewport, draw,
+};
 use crate::units::trimmed;
 
 const FONT_SIZE: f64 = 12.0;
@@ -15,9 +17,13 @@ pub fn write(out: &mut dyn Write, subject: Subject) -> io::Result<Remarks> {
     // A larger network gets a larger sheet, so that its names find room.
     let width = (45.0 * (subject.project.stations().len() as f64).sqrt()).clamp(1100.0, 3000.0).round();
     element(out, subject, Point::new(width, (0.75 * width).round()))?;
-    let overview =
-        format!("With more than {MOST_IN_DETAIL} stations it is an overview. DXF holds every line and ellipse.");
-    Ok(Vec::from_iter((subject.project.stations().len() > MOST_IN_DETAIL).then(|| Diagnostic::note(overview))))
+    let lines = subject.solution.map_or(0, |solution| solution.lines.len());
+    let overview = format!(
+        "With more than {MOST_IN_DETAIL} stations or {MOST_LINKS} lines it is an overview. DXF holds every line and ellipse."
+    );
+    Ok(Vec::from_iter(
+        (subject.project.stations().len() > MOST_IN_DETAIL || lines > MOST_LINKS).then(|| Diagnostic::note(overview)),
+    ))
 }
 
 /// The reader's font is not known, so this errs on the wide side.

@@ -153,7 +153,9 @@ fn figures(display: &Display, result: &StationResult, factor: f64) -> Vec<String
         small.map(|value| value.filter(|&value| value > 0.0).map(|value| display.bare_error(Quantity::Length, value))),
     );
     cells
-        .chain([ellipse.map(|ellipse| format!("{:.0}°", ellipse.azimuth.degrees()))])
+        .chain([ellipse
+            .map(|ellipse| display.coarse_angle(ellipse.azimuth))
+            .map(|(size, unit)| format!("{size:.0}{}", unit.replace("gon", " gon")))])
         .map(Option::unwrap_or_default)
         .collect()
 }

@@ -6,4 +6,4 @@ mod wording;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use progress::{Cancelled, Progress};
-pub use wording::{count, list, plural};
+pub use wording::{capitalised, count, either, list, plural};

@@ -4,12 +4,19 @@ const MOST_NAMES: usize = 6;
 
 /// `A`, `A and B`, `A, B and C`; a long list ends with the number left out.
 pub fn list<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
-    let names: Vec<T> = names.into_iter().collect();
+    with_conjunction(names.into_iter().collect(), "and")
+}
+
+pub fn either<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
+    with_conjunction(names.into_iter().collect(), "or")
+}
+
+fn with_conjunction<T: AsRef<str>>(names: Vec<T>, word: &str) -> String {
     let joined = |names: &[T]| names.iter().map(AsRef::as_ref).collect::<Vec<_>>().join(", ");
     match names.as_slice() {
         [] | [_] => joined(&names),
-        [first @ .., last] if names.len() <= MOST_NAMES => format!("{} and {}", joined(first), last.as_ref()),
-        _ => format!("{} and {} more", joined(&names[..MOST_NAMES - 1]), names.len() - MOST_NAMES + 1),
+        [first @ .., last] if names.len() <= MOST_NAMES => format!("{} {word} {}", joined(first), last.as_ref()),
+        _ => format!("{} {word} {} more", joined(&names[..MOST_NAMES - 1]), names.len() - MOST_NAMES + 1),
     }
 }
 
@@ -20,4 +27,9 @@ pub fn plural<'a>(number: usize, one: &'a str, many: &'a str) -> &'a str {
 /// `1 station`, `2 stations`.
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", plural(number, "", "s"))
+}
+
+pub fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }

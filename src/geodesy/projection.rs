@@ -13,7 +13,7 @@ pub(super) enum Projection {
     /// `geographic` is latitude and longitude on the grid's own datum. With `sphere`, they go to that first.
     Proj { grid: Box<Proj>, geographic: Box<Proj>, sphere: Option<ConformalSphere> },
     /// Bohnenberger's way: distance and azimuth from the origin are laid off on the sphere of the prime vertical.
-    Soldner { origin: Geographic, scale: f64, turn: f64 },
+    Soldner { origin: Geographic, at_origin: Point, scale: f64, turn: f64 },
 }
 
 /// Coordinates stay on their own datum here, and always run east and north.
@@ -34,7 +34,9 @@ impl Projection {
         if words.get("proj") == Some("soldner") {
             let radians = |key| words.number(key).map(|degrees| degrees.unwrap_or(0.0).to_radians());
             let origin = Geographic { latitude: radians("lat_0")?, longitude: radians("lon_0")? };
-            return Ok(Self::Soldner { origin, scale: words.number("k")?.unwrap_or(1.0), turn: radians("turn")? });
+            let at_origin = Point::new(words.number("x_0")?.unwrap_or(0.0), words.number("y_0")?.unwrap_or(0.0));
+            let scale = words.number("k_0")?.or(words.number("k")?).unwrap_or(1.0);
+            return Ok(Self::Soldner { origin, at_origin, scale, turn: radians("turn")? });
         }
         let grid = match &sphere {
             Some(sphere) => parse(&format!(
@@ -59,9 +61,11 @@ impl Projection {
                 let (east, north) = transform_xy(geographic, grid, place.longitude, place.latitude).ok()?;
                 Some(Point::new(east, north) * grid.to_meter())
             }
-            &Self::Soldner { origin, scale, turn } => {
+            &Self::Soldner { origin, at_origin, scale, turn } => {
                 let (line, radius) = (ellipsoid.line(origin, place), ellipsoid.radii(origin.latitude)[0]);
-                Some(Soldner { radius }.step(Point::zeros(), line.azimuths[0] - turn, line.length).0 * scale)
+                Some(
+                    Soldner { radius }.step(Point::zeros(), line.azimuths[0] - turn, line.length).0 * scale + at_origin,
+                )
             }
         }
     }
@@ -74,8 +78,9 @@ impl Projection {
                 let place = Geographic { latitude, longitude };
                 Some(sphere.as_ref().map_or(place, |sphere| sphere.inverse(place)))
             }
-            &Self::Soldner { origin, scale, turn } => {
-                let (bearing, length) = Soldner { radius: ellipsoid.radii(origin.latitude)[0] }.polar(point / scale);
+            &Self::Soldner { origin, at_origin, scale, turn } => {
+                let (bearing, length) =
+                    Soldner { radius: ellipsoid.radii(origin.latitude)[0] }.polar((point - at_origin) / scale);
                 Some(ellipsoid.direct(origin, bearing + turn, length).0)
             }
         }

@@ -1,7 +1,7 @@
 //! The columns of the tables, the other names that people give them, and units in headers.
 
 use crate::project::CampaignTable;
-use crate::units::{AngleUnit, LengthUnit};
+use crate::units::AngleUnit;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TableKind {
@@ -140,12 +140,6 @@ impl Units {
         let mut units = Self::default();
         for word in text.to_lowercase().replace(" or ", "/").split(['/', ',', ';', '|']).map(key) {
             match word.as_str() {
-                "m" | "metre" | "metres" | "meter" | "meters" => units.metres = Some(1.0),
-                "mm" => units.metres = Some(0.001),
-                "cm" => units.metres = Some(0.01),
-                "km" => units.metres = Some(1000.0),
-                "ft" | "feet" | "foot" | "ift" => units.metres = Some(LengthUnit::Foot.metres()),
-                "usft" | "ftus" | "usfeet" | "sft" => units.metres = Some(LengthUnit::UsFoot.metres()),
                 "deg" | "degree" | "degrees" | "°" | "dd" => units.arc_seconds = Some(3600.0),
                 "gon" | "gons" | "grad" | "grads" => units.arc_seconds = Some(3240.0),
                 "mgon" => units.arc_seconds = Some(3.24),

@@ -8,6 +8,8 @@ use super::sheet::Sheet;
 use super::{Source, dna, loose_text, starnet, text, workbook};
 use crate::feedback::Diagnostic;
 
+const LONGEST_LINE: usize = 1 << 20;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Download {
     Gsi,
@@ -68,8 +70,11 @@ pub struct Content<'a> {
 }
 
 pub fn of<'a>(source: &'a Source, notes: &mut Vec<Diagnostic>) -> Result<Vec<Content<'a>>, Diagnostic> {
-    if !workbook::is_workbook(source) {
+    if !workbook::is_workbook(&source.bytes) {
         let text = text::decode(source, notes)?;
+        if !text.trim_start().starts_with(['{', '<']) {
+            check_lines(&text, &source.name)?;
+        }
         return Ok(vec![match of_another_program(&text) {
             Some(format) => Content { name: source.name.clone(), text, format },
             None => table(source.name.clone(), text)?,
@@ -89,6 +94,15 @@ pub fn of<'a>(source: &'a Source, notes: &mut Vec<Diagnostic>) -> Result<Vec<Con
     };
     notes.extend(others.into_iter().filter_map(Result::err).map(unused));
     tables.into_iter().collect()
+}
+
+/// Not for XML or JSON, which may well be one line.
+fn check_lines(text: &str, file: &str) -> Result<(), Diagnostic> {
+    text.lines().position(|line| line.len() > LONGEST_LINE).map_or(Ok(()), |index| {
+        let message =
+            format!("This line is longer than {} MB. Check that the file has one record a line.", LONGEST_LINE >> 20);
+        Err(Diagnostic::error(message).at_line(file, index + 1))
+    })
 }
 
 fn of_another_program(text: &str) -> Option<Format> {

@@ -67,7 +67,7 @@ impl Source {
         reader.by_ref().take(4096).read_to_end(&mut bytes).map_err(unreadable)?;
         if size > LARGEST_FILE {
             return Err(too_large());
-        } else if bytes.len() == 4096 && bytes.iter().all(|&byte| byte == 0) {
+        } else if bytes.len() == 4096 && !workbook::is_workbook(&bytes) && text::is_binary(&bytes) {
             return Err(error(text::NOT_TEXT.into()));
         }
         bytes.try_reserve_exact(size as usize).map_err(|_| error("It does not fit in memory.".into()))?;

@@ -47,4 +47,6 @@ pub struct Options {
     pub is_design: bool,
     /// Whether the network will be free, and so needs no datum from its files.
     pub is_free: bool,
+    /// The canonical paths of the files that will be written, which no file may include.
+    pub outputs: Vec<std::path::PathBuf>,
 }

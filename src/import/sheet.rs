@@ -58,7 +58,7 @@ pub fn cleaned(cell: &str) -> &str {
     let cell = cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}'));
     let unquoted = cell.strip_prefix("=\"").or_else(|| cell.strip_prefix('"')).and_then(|rest| rest.strip_suffix('"'));
     let cell = unquoted.map_or(cell, str::trim);
-    cell.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(cell)
+    cell.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@', '#'])).unwrap_or(cell)
 }
 
 impl<'a> Sheet<'a> {
@@ -188,7 +188,8 @@ impl<'a> Sheet<'a> {
                 record.len() >= self.headers.len()
                     && record.iter().map(cleaned).zip(&self.headers).all(|(cell, header)| cell == header)
             };
-            if filled().next().is_none_or(is_comment) || repeats_header() {
+            let is_guarded = || record.iter().any(|cell| cell.starts_with("'#"));
+            if filled().next().is_none_or(|first| is_comment(first) && !is_guarded()) || repeats_header() {
                 continue;
             }
             // The reader's position is that of the empty lines before the record.

@@ -11,6 +11,9 @@ use crate::feedback::Diagnostic;
 pub const NOT_TEXT: &str =
     "This is neither a text file nor an xlsx workbook. Export it from its program as one of those.";
 
+/// The bytes from which a code page is told.
+const SAMPLE: usize = 1 << 20;
+
 pub fn decode<'a>(source: &'a Source, notes: &mut Vec<Diagnostic>) -> Result<Cow<'a, str>, Diagnostic> {
     let error = |message: &str| Diagnostic::error(message).in_file(&source.name);
     let (marked, mark_length) = Encoding::for_bom(&source.bytes).unzip();
@@ -46,6 +49,14 @@ pub fn decode<'a>(source: &'a Source, notes: &mut Vec<Diagnostic>) -> Result<Cow
     })
 }
 
+/// From the start of a file.
+pub fn is_binary(start: &[u8]) -> bool {
+    let is_utf16 = Encoding::for_bom(start).is_some() || utf16_without_mark(start).is_some();
+    // Some instruments pad the end of a file with zeros.
+    let end = start.iter().rposition(|&byte| byte != 0);
+    end.is_none_or(|end| !is_utf16 && start[..end].contains(&0))
+}
+
 fn utf16_without_mark(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = || bytes.chunks_exact(2).take(200);
     let mostly_zero =
@@ -75,7 +86,8 @@ fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
 
 fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(bytes, true);
+    let accented = &bytes[Encoding::ascii_valid_up_to(bytes).saturating_sub(100)..];
+    detector.feed(&accented[..accented.len().min(SAMPLE)], accented.len() <= SAMPLE);
     let guess = detector.guess(None, Utf8Detection::Deny);
     // Lone signs such as ° are easily taken for halves of Asian letters.
     let has_pairs = bytes.windows(2).any(|pair| !pair[0].is_ascii() && !pair[1].is_ascii());

@@ -1,20 +1,35 @@
 //! The sheets of an xlsx workbook, each as CSV text whose lines are its rows.
 
-use std::io::Cursor;
+use std::io::{Cursor, Read};
 
 use calamine::{DataRef, Reader, Xlsx};
+use zip::ZipArchive;
 
 use super::Source;
 use crate::feedback::Diagnostic;
 use crate::units::Angle;
 
 const MOST_COLUMNS: u32 = 500;
-/// Of the text of one sheet. A small archive can unpack to far more.
+/// Of the unpacked workbook, and of the text of one sheet.
 const MOST_BYTES: usize = 1 << 28;
 const MOST_ROWS: u32 = 1 << 20;
 
-pub fn is_workbook(source: &Source) -> bool {
-    source.bytes.starts_with(b"PK\x03\x04")
+pub fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04")
+}
+
+/// The sizes that an archive states need not be true, so its parts are unpacked into nothing.
+fn check_unpacked_size(bytes: &[u8]) -> Result<(), String> {
+    let (mut archive, mut left) =
+        (ZipArchive::new(Cursor::new(bytes)).map_err(|cause| cause.to_string())?, MOST_BYTES as u64);
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(|cause| cause.to_string())?;
+        left -= std::io::copy(&mut part.take(left), &mut std::io::sink()).map_err(|cause| cause.to_string())?;
+        if left == 0 {
+            return Err(format!("it unpacks to more than {} MB", MOST_BYTES >> 20));
+        }
+    }
+    Ok(())
 }
 
 /// With their names. Empty sheets are left out.
@@ -23,6 +38,7 @@ pub fn sheets(source: &Source) -> Result<Vec<(String, String)>, Diagnostic> {
         Diagnostic::error(format!("It cannot be read as an xlsx workbook: {cause}. Save it again as xlsx or CSV."))
             .in_file(&source.name)
     };
+    check_unpacked_size(&source.bytes).map_err(|cause| error(&cause))?;
     let mut workbook = Xlsx::new(Cursor::new(&source.bytes)).map_err(|cause| error(&cause))?;
     let worksheets = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == calamine::SheetType::WorkSheet);
     let mut sheets = Vec::new();

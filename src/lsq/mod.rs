@@ -35,6 +35,10 @@ pub use weights::{Correlated, Weights};
 pub enum Error {
     #[error("The normal equations do not fit in memory. Split the network, or use a machine with more memory.")]
     TooLarge,
+    #[error(
+        "There are {0} held observations and datum conditions, and a network of this size can have {1}. Give the held ones small sigmas instead."
+    )]
+    TooManyConditions(usize, usize),
     #[error("The normal equations are singular, or hold a number that is not finite.")]
     Singular,
     /// The held rows that follow from the others or contradict them.

@@ -11,6 +11,10 @@ use nalgebra::{DMatrix, DVector};
 use super::factor::Factor;
 use super::{Analysis, Design, Error, Weights, dot};
 
+const MOST_CONDITIONS: usize = 2000;
+/// Conditions times unknowns: 4 GB.
+const LARGEST_BORDER: usize = 1 << 29;
+
 /// The coefficients of a linear condition on the unknowns.
 pub type Constraint = Vec<(usize, f64)>;
 
@@ -36,6 +40,13 @@ pub struct Solver {
 
 impl Solver {
     pub fn new(analysis: &Arc<Analysis>, design: Design, weights: &Arc<Weights>, datum: &Datum) -> Result<Self, Error> {
+        let (wanted, most) = (
+            weights.held.len() + datum.constraints.len(),
+            MOST_CONDITIONS.min(LARGEST_BORDER / analysis.unknowns().max(1)),
+        );
+        if wanted > most {
+            return Err(Error::TooManyConditions(wanted, most));
+        }
         let mut normal = analysis.assemble(&design, weights);
         let held_weights = ordinary_weights(analysis, &normal, &design, &weights.held);
         for (&row, &weight) in weights.held.iter().zip(&held_weights) {

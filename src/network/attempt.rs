@@ -3,12 +3,12 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+use super::adjusted::{Adjusted, Weighting};
 use super::diagnosis;
 use super::earth::Coordinates;
 use super::equation::linearise;
 use super::iterate::{Fit, Problem, Trouble};
 use super::model::{Model, Role, State};
-use super::reweigh::{Adjusted, Weighting};
 use super::start::{self, Effort, Start, Trust};
 use super::stochastic::sigmas;
 use crate::feedback::{Diagnostic, Progress, count, list};
@@ -167,7 +167,7 @@ fn attempt<'a>(
     }
     let mut problem = Problem::new(project, Arc::clone(model), state, progress)?;
     progress.enter("Checking the start", 0.25)?;
-    let mut weighting = Weighting::new(sigmas(model, project, state), Vec::new());
+    let mut weighting = Weighting::new(sigmas(model, project, state));
     let mut notes = diagnosis::danger_circles(model, state, &weighting.nominal);
     notes.extend(diagnosis::unanchored_parts(model, &problem.datum));
     let mut errors: Vec<Diagnostic> = notes.extract_if(.., |note| note.is_error()).collect();
@@ -222,7 +222,7 @@ fn attempt<'a>(
     };
     if model.rows.iter().zip(weighting.nominal.iter().zip(&settled)).any(has_changed) {
         weighting.nominal = settled;
-        fit = super::reweigh::refit(&problem, fit, &weighting)?;
+        fit = super::adjusted::refit(&problem, fit, &weighting)?;
     }
     let is_strained =
         !diagnosis::gross_rows(model, &fit.state, &fit.residuals, fit.solver.weights().sigmas()).is_empty();

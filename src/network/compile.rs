@@ -173,13 +173,20 @@ fn mark_use(model: &mut Model) {
         let known = |node: &Node| node.used.or(node.fixed);
         row.is_used() || row.stations().all(|station| row.reach.components().without(known(&nodes[station])).is_empty())
     });
-    for row in rows.iter_mut().filter(|row| row.kind.is_horizontal_angle()) {
-        let heights_matter = earth.crs().is_some() || nodes[row.from as usize].deflection != [0.0; 2];
-        // A spire of known height is sighted as steeply as any other target.
-        let has_height = |station: usize| nodes[station].used.or(nodes[station].fixed).has(Axis::Up);
-        if heights_matter && nodes[row.from as usize].in_space && row.stations().all(has_height) {
-            row.reach = Reach::Spatial;
-        }
+    rows.iter_mut().for_each(|row| raise_into_space(row, nodes, earth));
+}
+
+/// A horizontal angle depends on heights where plumb lines differ.
+pub fn raise_into_space(row: &mut Row, nodes: &[Node], earth: &Earth) {
+    let from = &nodes[row.from as usize];
+    // A spire of known height is sighted as steeply as any other target.
+    let has_height = |station: usize| nodes[station].used.or(nodes[station].fixed).has(Axis::Up);
+    if row.kind.is_horizontal_angle()
+        && from.in_space
+        && (earth.crs().is_some() || from.deflection != [0.0; 2])
+        && row.stations().all(has_height)
+    {
+        row.reach = Reach::Spatial;
     }
 }
 

@@ -36,6 +36,8 @@ pub struct Part {
     pub missing: Missing,
     /// Whether the datum removes its defect.
     pub is_absorbed: bool,
+    /// Whether all its stations became datum points, since the marked ones were too few.
+    pub has_too_few_marks: bool,
     centre: Vector3<f64>,
     radius: f64,
     /// The motions that nothing holds, as combinations of the seven.
@@ -99,7 +101,13 @@ impl NetworkDatum {
             datum.equations.pins.extend(find_defect(&mut part, &held, model, &points));
             let north = |station: usize| flattening.north(state.sites[station].place);
             let least_shifts = |marked_only| constraints(&part, model, &points, &north, marked_only);
-            let constraints = least_shifts(true).or_else(|| least_shifts(false).filter(|_| is_free));
+            let (on_marks, has_marks) = (
+                least_shifts(true),
+                part.coordinates.iter().any(|&(station, axis)| model.nodes[station].datum.has(axis)),
+            );
+            let has_too_few_marks = has_marks && on_marks.is_none();
+            let constraints = on_marks.or_else(|| least_shifts(false).filter(|_| is_free));
+            part.has_too_few_marks = has_too_few_marks;
             part.is_absorbed = constraints.is_some();
             datum.equations.constraints.extend(constraints.into_iter().flatten());
             datum.parts.push(part);
@@ -164,8 +172,8 @@ fn parts(model: &Model, points: &[Vector3<f64>]) -> Vec<(Part, SMatrix<f64, 7, 7
         if let Some(condition) = condition {
             *held += condition * condition.transpose();
         }
-        // Whatever is measured with a levelled instrument holds the vertical.
-        let holds_tilt = row.kind != Kind::Slope && row.kind.has_target();
+        // Whatever is measured with a levelled instrument holds the vertical, but a height difference only along its line.
+        let holds_tilt = !matches!(row.kind, Kind::Slope | Kind::HeightDifference) && row.kind.has_target();
         for (motion, is_held) in
             [(TURN, holds_turn), (SCALE, holds_scale), (TILTS[0], holds_tilt), (TILTS[1], holds_tilt)]
         {
@@ -185,7 +193,15 @@ fn part_with_fixed_coordinates(
     let placed = || coordinates.iter().filter(|&&(_, axis)| axis == Axis::East).map(|&(station, _)| points[station]);
     let centre = placed().sum::<Vector3<f64>>() / placed().count().max(1) as f64;
     let radius = placed().map(|point| (point - centre).xy().norm()).fold(1.0, f64::max);
-    let part = Part { coordinates, missing: Missing::default(), is_absorbed: false, centre, radius, free: Vec::new() };
+    let part = Part {
+        coordinates,
+        missing: Missing::default(),
+        is_absorbed: false,
+        has_too_few_marks: false,
+        centre,
+        radius,
+        free: Vec::new(),
+    };
     let absent: &[usize] = match (part.is_horizontal(), part.coordinates.iter().any(|&(_, axis)| axis == Axis::Up)) {
         (true, true) => &[],
         (true, false) => &[UP, TILTS[0], TILTS[1]],

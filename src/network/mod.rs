@@ -1,5 +1,6 @@
 //! From a project to a [`Solution`]: starting values, observation equations, datum, quality and diagnosis.
 
+mod adjusted;
 mod attempt;
 pub mod closures;
 mod compile;
@@ -75,6 +76,9 @@ fn solve(
     stochastic::report_defaults(&model, project, notes);
     let solved = attempt::best(project, &model, progress, notes, sketch).and_then(|(problem, adjusted)| {
         notes.extend(diagnosis::suspect_control(&problem, &adjusted));
+ if problem.datum.parts.iter().any(|part| part.has_too_few_marks) {
+   notes.push(Diagnostic::warning("The datum points are too few to hold the free network, so all its stations were taken as datum points. Mark more, or none."));
+ }
         let adjusted = adjusted.refined(&problem, notes)?;
         let state = adjusted.fit.state.clone();
         let solution = quality::solution(problem, adjusted);

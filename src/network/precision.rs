@@ -8,9 +8,9 @@ use super::datum::NetworkDatum;
 use super::equation::evaluate;
 use super::iterate::Fit;
 use super::line::Geometry;
-use super::model::{Extra, Model, Reach, Row, State};
+use super::model::{Extra, Model, Row, State};
 use super::solution::Ellipse;
-use super::stochastic::{sight, with_instrument};
+use super::stochastic::sigma;
 use crate::lsq::Solver;
 use crate::project::{Axis, Kind, Observation, Project, StationId};
 
@@ -118,11 +118,7 @@ impl Precision {
         let rate = |observation: Observation| {
             let row = self.row_for(project, &observation)?;
             let (_, variance, spread) = self.propagate(&row)?;
-            let sight = sight(&self.model, &self.state, &row, None);
-            let sigma = observation.sigma.map_or_else(
-                || with_instrument(project, &observation, |instrument| instrument.sigma(row.kind, sight)),
-                |sigma| sigma * row.kind.error_quantity().si_per_error_unit(),
-            );
+            let sigma = sigma(&self.model, project, &self.state, &row, &observation);
             let pull: Vector3<f64> = self.model.at_station(station, &spread);
             let ellipse = ellipse_less(pull * pull.transpose() / (sigma * sigma + variance));
             let is_repeat =
@@ -152,7 +148,11 @@ impl Precision {
         partners.sort_by(|a, b| distance(a).total_cmp(&distance(b)).then(a.cmp(b)));
         partners.dedup();
         let mut proposals = Vec::new();
-        for partner in partners.into_iter().filter(|&partner| partner != station).take(PARTNERS) {
+        for partner in partners
+            .into_iter()
+            .filter(|&partner| partner != station && !self.model.nodes[partner].is_mark)
+            .take(PARTNERS)
+        {
             let mut propose = |kind, from, to| {
                 proposals.push(project.planned(kind, StationId::from_slot(from), StationId::from_slot(to)));
             };
@@ -175,12 +175,7 @@ impl Precision {
             Row::new(observation.kind, &self.model.earth, observation.from.slot(), observation.to.map(StationId::slot));
         let index = |extra: Extra| self.model.extras.iter().position(|other| *other == extra).map(|at| at as u32);
         row.extras = super::compile::extras_of(observation, false, project).map(|extra| extra.and_then(index));
-        if row.kind == Kind::Direction
-            && self.model.earth.crs().is_some()
-            && row.stations().all(|end| self.model.nodes[end].in_space)
-        {
-            row.reach = Reach::Spatial;
-        }
+        super::compile::raise_into_space(&mut row, &self.model.nodes, &self.model.earth);
         (row.kind != Kind::Direction || row.extras[0].is_some()).then_some(row)
     }
 }

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use nalgebra::Matrix2;
 use rayon::prelude::*;
 
+use super::adjusted::{Adjusted, groups, outlier_limit};
 use super::earth::{Coordinates, Site};
 use super::iterate::Problem;
 use super::line::Geometry;
 use super::model::{Extra, InstrumentError, Model, Node, Reach, Role};
 use super::precision::Precision;
-use super::reweigh::{Adjusted, groups, outlier_limit};
 use super::solution::*;
 use crate::lsq::statistics::{detectable_shift, level_of_each, variance_factor_bounds};
 use crate::project::{Axis, Components, Estimator, ObservationId, Scaling, Station, StationId};
@@ -234,7 +234,8 @@ impl Figures<'_> {
                 .lines()
                 .next()
                 .filter(|ends| {
-                    (row.is_used() && row.reach != Reach::Vertical) || ends.iter().all(|&end| has_place(end))
+                    !self.model.nodes[ends[1]].is_mark
+                        && ((row.is_used() && row.reach != Reach::Vertical) || ends.iter().all(|&end| has_place(end)))
                 })
                 .map(length),
         }

@@ -2,13 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::iterate::{Fit, Problem, Trouble};
-use super::model::Role;
-use super::stochastic::sources;
+use super::adjusted::{Adjusted, Weighting, groups, outlier_limit, refit};
+use super::iterate::{Problem, Trouble};
 use crate::feedback::{Diagnostic, count, list};
-use crate::lsq::statistics::{critical_tau, critical_w, level_of_each, median};
-use crate::lsq::{Covariance, Reliability, Snooper, reliability};
-use crate::project::{Estimator, Family, InstrumentId, OutlierTest, Settings};
+use crate::lsq::statistics::median;
+use crate::lsq::{Reliability, Snooper};
+use crate::project::Estimator;
 
 /// Rows taken out by updates of one factor, before the network is adjusted again.
 const UPDATES: usize = 32;
@@ -19,95 +18,7 @@ const ROBUST_BOUND: f64 = 3.0;
 /// A variance component from less redundancy than this would be chance.
 const LEAST_REDUNDANCY: f64 = 2.0;
 
-pub type GroupKey = (Family, Option<InstrumentId>);
-
-/// A fit with the weights that gave it.
-pub struct Adjusted {
-    pub fit: Fit,
-    pub covariance: Covariance,
-    pub reliability: Vec<Reliability>,
-    pub weighting: Weighting,
-}
-
-#[derive(Debug, Clone)]
-pub struct Weighting {
-    /// The a priori sigmas, after any variance components.
-    pub nominal: Vec<f64>,
-    /// The share of its weight that the robust estimate leaves each row. Empty otherwise.
-    pub robust: Vec<f64>,
-    pub snooped: Vec<usize>,
-    /// What the variance components multiplied each group's sigmas by.
-    pub sigma_scales: BTreeMap<GroupKey, f64>,
-}
-
-impl Weighting {
-    pub fn new(nominal: Vec<f64>, snooped: Vec<usize>) -> Self {
-        Self { nominal, robust: Vec::new(), snooped, sigma_scales: BTreeMap::new() }
-    }
-
-    pub fn sigmas(&self, problem: &Problem) -> Vec<f64> {
-        let mut sigmas = problem.sigmas_in_use(&self.nominal);
-        sigmas.iter_mut().zip(&self.robust).for_each(|(sigma, share)| *sigma /= share.sqrt());
-        self.snooped.iter().for_each(|&row| sigmas[row] = f64::INFINITY);
-        sigmas
-    }
-}
-
-/// The weighted rows of each kind and instrument.
-pub fn groups(problem: &Problem, sigmas: &[f64]) -> BTreeMap<GroupKey, Vec<usize>> {
-    let mut groups: BTreeMap<GroupKey, Vec<usize>> = BTreeMap::new();
-    for (index, (row, observation)) in sources(&problem.model, problem.project).enumerate() {
-        if let Some(observation) = observation.filter(|_| row.role == Role::Weighted && sigmas[index].is_finite()) {
-            groups.entry((row.kind.family(), problem.project.instrument_of(observation))).or_default().push(index);
-        }
-    }
-    groups
-}
-
-/// The size of w above which a row is an outlier, given the state of the adjustment.
-pub fn outlier_limit(settings: &Settings, tests: usize, freedom: usize, sum_of_squares: f64) -> f64 {
-    let level = level_of_each(settings.significance, tests);
-    match settings.outlier_test {
-        OutlierTest::W => critical_w(level),
-        // Residuals that are only rounding would otherwise be tested against each other.
-        OutlierTest::Tau => critical_tau(level, freedom)
-            .map_or(f64::INFINITY, |tau| tau * (sum_of_squares / freedom as f64).sqrt().max(1e-3)),
-    }
-}
-
 impl Adjusted {
-    pub fn new(problem: &Problem, fit: Fit, weighting: Weighting) -> Result<Self, Trouble> {
-        problem.progress.enter("Computing precisions", 0.75)?;
-        let covariance = Covariance::new(&fit.solver, problem.progress);
-        problem.progress.enter("Testing the observations", 0.9)?;
-        let reliability = reliability(&fit.solver, &covariance, problem.model.coordinates);
-        Ok(Self { fit, covariance, reliability, weighting })
-    }
-
-    fn again(self, problem: &Problem) -> Result<Self, Trouble> {
-        let Self { fit, weighting, covariance, .. } = self;
-        drop(covariance);
-        let fit = refit(problem, fit, &weighting)?;
-        Self::new(problem, fit, weighting)
-    }
-
-    pub fn degrees_of_freedom(&self, problem: &Problem) -> usize {
-        (self.fit.solver.weights().used() + problem.datum.defect()).saturating_sub(problem.model.unknowns())
-    }
-
-    pub fn sum_of_squares(&self) -> f64 {
-        self.fit.solver.weights().sum_of_squares(&self.fit.residuals)
-    }
-
-    pub fn tests(&self) -> usize {
-        self.reliability.iter().filter(|row| row.blunder_weight > 0.0).count()
-    }
-
-    /// The w that a row which is off would have if it were put back.
-    pub fn w_if_used(&self, row: usize) -> f64 {
-        self.fit.residuals[row] / (self.weighting.nominal[row].powi(2) + self.reliability[row].computed_variance).sqrt()
-    }
-
     /// Applies what the settings ask for.
     pub fn refined(mut self, problem: &Problem, notes: &mut Vec<Diagnostic>) -> Result<Self, Trouble> {
         let settings = problem.project.settings();
@@ -195,8 +106,11 @@ impl Adjusted {
                     (root / size).min(1.0) * taper
                 };
                 let shares: Vec<f64> = checked.iter().map(share).collect();
-                if checked.iter().zip(&shares).all(|(&row, share)| (share / weighting.robust[row] - 1.0).abs() < 0.005)
-                {
+                weighting.is_settled = checked
+                    .iter()
+                    .zip(&shares)
+                    .all(|(&row, share)| (share / weighting.robust[row] - 1.0).abs() < 0.005);
+                if weighting.is_settled {
                     break;
                 }
                 checked.iter().zip(shares).for_each(|(&row, share)| weighting.robust[row] = share);
@@ -224,6 +138,7 @@ impl Adjusted {
                 }
             }
             self = self.again(problem)?;
+            self.weighting.is_settled = largest_change < 0.01;
             if largest_change < 1e-4 {
                 break;
             }
@@ -234,6 +149,9 @@ impl Adjusted {
     fn report(&self, problem: &Problem, twins: &BTreeMap<usize, Vec<usize>>, notes: &mut Vec<Diagnostic>) {
         let (model, snooped) = (&problem.model, &self.weighting.snooped);
         let describe = |rows: &[usize]| super::diagnosis::describe_rows(problem.project, model, rows);
+        if !self.weighting.is_settled {
+            notes.push(Diagnostic::warning("The weights were still changing when the reweighting stopped. Compare the result with a plain adjustment."));
+        }
         if !snooped.is_empty() {
             let message = format!("Switched off as outliers: {}.", describe(snooped));
             notes.push(Diagnostic::note(message).with_observations(model.slots(snooped)));
@@ -264,12 +182,4 @@ impl Adjusted {
             }
         }
     }
-}
-
-pub fn refit(problem: &Problem, fit: Fit, weighting: &Weighting) -> Result<Fit, Trouble> {
-    let Fit { state, iterations, solver, .. } = fit;
-    drop(solver);
-    let linearised = super::equation::linearise(&problem.model, &problem.pattern, &state);
-    let fit = problem.solve(weighting.sigmas(problem), state, linearised)?;
-    Ok(Fit { iterations: iterations.max(fit.iterations), ..fit })
 }

@@ -6,7 +6,7 @@ use super::groups::Groups;
 use super::model::{Model, Reach, Role, Row, State};
 use crate::feedback::{Diagnostic, count, list};
 use crate::lsq::Correlated;
-use crate::project::{Instrument, Kind, Observation, Project, Sight};
+use crate::project::{Estimator, Instrument, Kind, Observation, Project, Sight};
 use crate::units::trimmed;
 
 /// A dense block of this many rows takes a few seconds and half a gigabyte.
@@ -29,26 +29,29 @@ pub fn sources<'a>(model: &'a Model, project: &'a Project) -> impl Iterator<Item
 
 /// The sigma that each row has when it is weighted, in radians or metres.
 pub fn sigmas(model: &Model, project: &Project, state: &State) -> Vec<f64> {
-    let sigma = |(row, observation): (&Row, Option<&Observation>)| match observation {
-        Some(&Observation { sigma: Some(sigma), .. }) => sigma * row.kind.error_quantity().si_per_error_unit(),
-        Some(observation) => with_instrument(project, observation, |instrument| {
-            instrument.sigma(row.kind, sight(model, state, row, observation.length))
-        }),
-        None => 1.0,
+    let sigma = |(row, observation): (&Row, Option<&Observation>)| {
+        observation.map_or(1.0, |observation| sigma(model, project, state, row, observation))
     };
     sources(model, project).map(sigma).collect()
 }
 
-pub fn with_instrument<T>(project: &Project, observation: &Observation, with: impl Fn(&Instrument) -> T) -> T {
-    let instrument = project.instrument_of(observation).and_then(|id| project.instruments().get(id));
-    instrument.map_or_else(|| with(&Instrument::default()), &with)
+pub fn sigma(model: &Model, project: &Project, state: &State, row: &Row, observation: &Observation) -> f64 {
+    if let Some(sigma) = observation.sigma {
+        return sigma * row.kind.error_quantity().si_per_error_unit();
+    }
+    let value = if project.settings().estimator == Estimator::Design { f64::NAN } else { row.value };
+    let sight = sight(model, state, &Row { value, ..*row }, observation.length);
+    match project.instrument_of(observation).and_then(|id| project.instruments().get(id)) {
+        Some(instrument) => instrument.sigma(row.kind, sight),
+        None => Instrument::default().sigma(row.kind, sight),
+    }
 }
 
 fn has_known_length(model: &Model, row: &Row) -> bool {
     row.stations().all(|station| model.nodes[station].is_horizontal() || model.nodes[station].place.is_some())
 }
 
-pub fn sight(model: &Model, state: &State, row: &Row, levelled: Option<f64>) -> Sight {
+fn sight(model: &Model, state: &State, row: &Row, levelled: Option<f64>) -> Sight {
     let offset = |from: u32, to: u32| model.earth.offset(state.sites[from as usize], state.sites[to as usize]);
     let to = row.to.unwrap_or(row.from);
     let along = offset(row.from, to);

@@ -43,5 +43,8 @@ fn replace<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) 
     let mut buffered = BufWriter::with_capacity(1 << 16, temporary.as_file());
     let written = write(&mut buffered)?;
     buffered.into_inner().map_err(io::IntoInnerError::into_error)?.sync_all()?;
-    temporary.persist(&path).map(|_| written).map_err(|failure| failure.error)
+    temporary.persist(&path).map_err(|failure| failure.error)?;
+    // So that the new name outlasts a power cut. Not every system can open a folder.
+    _ = fs::File::open(folder).and_then(|folder| folder.sync_all());
+    Ok(written)
 }

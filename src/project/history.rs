@@ -1,4 +1,7 @@
+use std::sync::Arc;
+
 use super::Project;
+use crate::feedback::Diagnostic;
 
 const MOST_STEPS: usize = 500;
 
@@ -28,6 +31,8 @@ struct Step {
     project: Project,
     /// What was done to get here.
     label: String,
+    /// From the imports and conversions up to here.
+    notes: Arc<Vec<Diagnostic>>,
     revision: Revision,
     network_revision: Revision,
 }
@@ -42,13 +47,27 @@ pub struct History {
 
 impl History {
     pub fn new(project: Project) -> Self {
-        let present =
-            Step { project, label: String::new(), revision: Revision::new(), network_revision: Revision::new() };
+        let present = Step {
+            project,
+            label: String::new(),
+            notes: Arc::default(),
+            revision: Revision::new(),
+            network_revision: Revision::new(),
+        };
         Self { past: Vec::new(), present, future: Vec::new() }
     }
 
     pub fn project(&self) -> &Project {
         &self.present.project
+    }
+
+    pub fn notes(&self) -> &[Diagnostic] {
+        &self.present.notes
+    }
+
+    /// They go when the last change is undone.
+    pub fn add_notes(&mut self, notes: Vec<Diagnostic>) {
+        Arc::make_mut(&mut self.present.notes).extend(notes);
     }
 
     pub fn revision(&self) -> Revision {
@@ -67,9 +86,10 @@ impl History {
 
     pub fn commit(&mut self, label: impl Into<String>, project: Project, change: Change) {
         let network_revision = if change == Change::Looks { self.network_revision() } else { Revision::new() };
+        let notes = Arc::clone(&self.present.notes);
         let old = std::mem::replace(
             &mut self.present,
-            Step { project, label: label.into(), revision: Revision::new(), network_revision },
+            Step { project, label: label.into(), notes, revision: Revision::new(), network_revision },
         );
         if change != Change::Continued || self.past.is_empty() {
             self.past.push(old);

@@ -54,6 +54,15 @@ fn require_lengths(what: &str, values: impl IntoIterator<Item = f64>) -> Result<
     }
 }
 
+const MOST_STATIONS: usize = 20_000_000;
+/// Of observations, and of the campaigns' rows.
+const MOST_ROWS: usize = 200_000_000;
+const MOST_INSTRUMENTS: usize = 1000;
+
+fn require_room<T: Clone>(table: &Table<T>, most: usize, what: &str) -> Result<(), Invalid> {
+    require(table.len() < most, || format!("A project can hold {most} {what}, and this is one more. Split it."))
+}
+
 /// A file that was imported, for the report.
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -118,6 +127,7 @@ impl Project {
 
     pub fn add_record(&mut self, record: Record) -> Result<RecordId, Invalid> {
         record.check()?;
+        require_room(&self.records, MOST_ROWS, "rows of campaigns")?;
         Ok(self.records.push(record))
     }
 
@@ -192,6 +202,7 @@ impl Project {
 
     pub fn add_station(&mut self, station: Station) -> Result<StationId, Invalid> {
         self.check_station(None, &station)?;
+        require_room(&self.stations, MOST_STATIONS, "stations")?;
         let name = Arc::clone(&station.name);
         let id = self.stations.push(station);
         self.station_by_name.insert(name, id);
@@ -224,6 +235,7 @@ impl Project {
 
     pub fn add_observation(&mut self, observation: Observation) -> Result<ObservationId, Invalid> {
         self.check_observation(self.observations.next_id(), &observation)?;
+        require_room(&self.observations, MOST_ROWS, "observations")?;
         Ok(self.observations.push(observation))
     }
 
@@ -244,6 +256,7 @@ impl Project {
 
     pub fn add_instrument(&mut self, instrument: Instrument) -> Result<InstrumentId, Invalid> {
         self.check_instrument(None, &instrument)?;
+        require_room(&self.instruments, MOST_INSTRUMENTS, "instruments")?;
         Ok(self.instruments.push(instrument))
     }
 

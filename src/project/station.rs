@@ -6,6 +6,8 @@ use super::{Invalid, require, require_lengths};
 use crate::geodesy::Geographic;
 use crate::units::{Angle, ParseError};
 
+const LONGEST_NAME: usize = 1000;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Position {
     /// Metres, in the local plane or the project's projection.
@@ -146,6 +148,9 @@ impl Station {
     pub(super) fn check(&self) -> Result<(), Invalid> {
         let name = &self.name;
         require(!name.trim().is_empty(), || "A station needs a name.".into())?;
+        require(name.len() <= LONGEST_NAME, || {
+            ParseError::about(name, format!("is too long for a name, which may have {LONGEST_NAME} bytes")).0
+        })?;
         require(!name.contains(char::is_control), || {
             format!("The name {name:?} holds a line break or another control character. Take it out.")
         })?;

@@ -157,13 +157,15 @@ fn marker(frame: &MapFrame, id: StationId, station: &Station, solved: Option<Sol
     let sketched = || frame.map_from_coordinates(solved?.1.err()?.sketch.get(id.slot())?);
     let at =
         adjusted.or_else(|| frame.map_from_position(station.position?)).or_else(sketched).filter(|at| at.norm() < 1e11);
+    let was_fixed = solved.and_then(|(old, _)| old.stations().get(id)).is_some_and(|old| old.fixed == station.fixed);
+    let is_released = was_fixed && result.is_some_and(|result| result.adjusted.any_horizontal());
     Marker {
         id,
         name: station.name.clone(),
         at: at.unwrap_or_default(),
         symbol: match at {
             None => Symbol::Schematic,
-            Some(_) if station.fixed.0[..2] == [true; 2] => Symbol::Fixed,
+            Some(_) if station.fixed.0[..2] == [true; 2] && !is_released => Symbol::Fixed,
             Some(_) if station.fixed.or(station.datum).is_empty() => Symbol::New,
             Some(_) => Symbol::Control,
         },

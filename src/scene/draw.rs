@@ -14,7 +14,7 @@ use crate::units::round_down_nicely;
 
 /// The longest half axis, bar or shift, in pixels.
 const LARGEST_ERROR: f64 = 52.0;
-const MOST_LINKS: usize = 12_000;
+pub const MOST_LINKS: usize = 12_000;
 /// Below this length in pixels, a line has no room for a tick or a relative ellipse.
 const SHORTEST_WITH_DETAIL: f64 = 38.0;
 pub(super) const PIXELS_PER_W: f64 = 4.5;
@@ -46,8 +46,15 @@ impl Scene {
     fn in_view(&self, view: &Viewport) -> Option<(Vec<&Marker>, Vec<&Link>)> {
         let mut markers: Vec<&Marker> = self.markers_in(view.corners(30.0)).take(MOST_IN_DETAIL + 1).collect();
         markers.sort_by_key(|marker| marker.id);
-        (markers.len() <= MOST_IN_DETAIL)
-            .then(|| (markers, self.links_in(view.corners(0.0)).take(MOST_LINKS).collect()))
+        if markers.len() > MOST_IN_DETAIL {
+            return None;
+        }
+        let mut links: Vec<&Link> = self.links_in(view.corners(0.0)).collect();
+        if links.len() > MOST_LINKS {
+            links.sort_by_key(|link| !link.halves.iter().any(|half| half.is_outlier));
+            links.truncate(MOST_LINKS);
+        }
+        Some((markers, links))
     }
 
     fn pixel_length(&self, link: &Link, view: &Viewport) -> f64 {

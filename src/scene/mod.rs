@@ -15,7 +15,7 @@ mod viewport;
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{AABB, RTree};
 
-pub use draw::{Exaggeration, Request, draw, ellipse_outline};
+pub use draw::{Exaggeration, MOST_LINKS, Request, draw, ellipse_outline};
 pub use frame::MapFrame;
 pub use overview::MOST_IN_DETAIL;
 pub use shapes::{Colour, Shape};

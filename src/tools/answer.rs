@@ -100,7 +100,7 @@ impl Answer {
         Self { subject, columns, rows, ..self }
     }
 
-    pub(super) fn is_finite(&self) -> bool {
+    pub fn is_finite(&self) -> bool {
         self.figures
             .iter()
             .map(|(_, figure)| figure)

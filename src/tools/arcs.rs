@@ -111,7 +111,8 @@ fn ellipsoid_fit(given: &Given) -> Result<Answer, String> {
     let sum =
         |other: &[f64]| (0..names.len()).map(|row| from_first(&latitudes, row) * from_first(other, row)).sum::<f64>();
     let rough_degree = (sum(&distances) / sum(&latitudes)).to_radians();
-    require(rough_degree > 0.0 && names.len() >= first_rows.len() + 2 && first_rows.len() <= 100, WEAK)?;
+    require(rough_degree > 0.0 && names.len() >= first_rows.len() + 2, WEAK)?;
+    require(first_rows.len() <= 100, "There can be at most 100 arcs. Join some, or leave some out.")?;
 
     let mut unknowns = DVector::from_iterator(
         first_rows.len() + 2,

@@ -72,9 +72,14 @@ pub const BAROMETER: Tool = Tool {
 };
 
 /// Of the far end above the near one, where the chord rises by `slope` against the horizon of its middle.
-fn rise(distance: f64, slope: f64, height: f64, radius: f64) -> f64 {
-    let ratio = 2.0 * (distance / (2.0 * radius)).tan() * slope.tan();
-    ratio * (radius + height) / (1.0 - ratio / 2.0)
+fn rise(distance: f64, slope: f64, height: f64, radius: f64) -> Result<f64, String> {
+    let half_arc = distance / (2.0 * radius);
+    require(
+        slope.abs() + half_arc < FRAC_PI_2,
+        "This sight is too steep to come so far. Check the zenith angle and the distance.",
+    )?;
+    let ratio = 2.0 * half_arc.tan() * slope.tan();
+    Ok(ratio * (radius + height) / (1.0 - ratio / 2.0))
 }
 
 fn in_face_one(zenith: f64) -> Result<f64, String> {
@@ -89,7 +94,7 @@ fn one_way(given: &Given) -> Result<Answer, String> {
     let [distance, zenith, height, instrument, target, k, radius] =
         given.numbers(["distance", "zenith", "height", "instrument-height", "target-height", "refraction", "radius"]);
     let slope = FRAC_PI_2 - in_face_one(zenith)? + (1.0 - k) * distance / (2.0 * radius);
-    let difference = rise(distance, slope, height + instrument, radius) + instrument - target;
+    let difference = rise(distance, slope, height + instrument, radius)? + instrument - target;
     Ok(Answer::of([
         ("height_difference", Figure::Length(difference)),
         ("height", Figure::Length(height + difference)),
@@ -105,7 +110,7 @@ fn bending(distance: f64, zeniths: [f64; 2], radius: f64) -> Result<f64, String>
 fn reciprocal(given: &Given) -> Result<Answer, String> {
     let [distance, zenith, back, height, radius] =
         given.numbers(["distance", "zenith", "back-zenith", "height", "radius"]);
-    let difference = rise(distance, (in_face_one(back)? - in_face_one(zenith)?) / 2.0, height, radius);
+    let difference = rise(distance, (in_face_one(back)? - in_face_one(zenith)?) / 2.0, height, radius)?;
     Ok(Answer::of([
         ("height_difference", Figure::Length(difference)),
         ("height", Figure::Length(height + difference)),

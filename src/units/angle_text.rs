@@ -45,7 +45,16 @@ fn with_compass(text: &str, bare: AngleUnit, bearing: Bearing) -> Result<Angle, 
     let has_letter_units = rest.contains(['m', 'M']) && !rest.trim_end_matches(['s', 'S']).ends_with(['s', 'S', ' ']);
     let ends_a_word = rest.chars().rev().take(3).filter(char::is_ascii_alphabetic).count() == 3;
     let is_seconds = has_letter_units && rest.ends_with(['s', 'S']) && !rest.to_ascii_lowercase().ends_with("ss");
-    let last = rest.chars().next_back().filter(|letter| is_compass(letter) && !is_seconds && !ends_a_word);
+    // But in the latitude 33d51m35S it is south, and in 33D51M35S it could be either.
+    let may_be_south = is_seconds
+        && bearing == Bearing::Latitude
+        && rest.ends_with('S')
+        && text.starts_with(|first: char| first.is_ascii_digit());
+    if may_be_south && rest.contains('M') {
+        return Err("ends in an S that could be seconds or south; put N or S in front".into());
+    }
+    let last =
+        rest.chars().next_back().filter(|letter| is_compass(letter) && (!is_seconds || may_be_south) && !ends_a_word);
     let angle = signed(rest[..rest.len() - usize::from(last.is_some())].trim(), bare)?;
     let letters: String = first.into_iter().chain(last).map(|letter| letter.to_ascii_uppercase()).collect();
     if !letters.is_empty() && angle.arc_seconds() < 0.0 {
@@ -197,6 +206,9 @@ mod tests {
     fn compass_letters_give_the_sign_or_the_quadrant() {
         assert_eq!(seconds("37 30 00 S", AngleUnit::Degrees, Bearing::Latitude), -135_000.0);
         assert_eq!(seconds("37d30m00sS", AngleUnit::Degrees, Bearing::Latitude), -135_000.0);
+        assert_eq!(seconds("37d30m00S", AngleUnit::Degrees, Bearing::Latitude), -135_000.0);
+        assert_eq!(seconds("N37D30M00S", AngleUnit::Degrees, Bearing::Latitude), 135_000.0);
+        assert!(parse_angle("37D30M00S", AngleUnit::Degrees, Bearing::Latitude).is_err());
         assert_eq!(seconds("W1.5", AngleUnit::Degrees, Bearing::Longitude), -5400.0);
         assert_eq!(seconds("N45-30-00W", AngleUnit::Degrees, Bearing::Any), 314.5 * 3600.0);
     }

@@ -66,5 +66,12 @@ pub fn length_unit(name: &str) -> Option<f64> {
             .trim_end_matches('s')
             .to_owned()
     };
-    LENGTH_UNITS.iter().find(|(known, _)| letters(known) == letters(name)).map(|&(_, metres)| metres)
+    let name = letters(name);
+    match name.as_str() {
+        "metre" | "meter" => Some(1.0),
+        "cm" => Some(0.01),
+        "foot" | "ift" => Some(LengthUnit::Foot.metres()),
+        "ftu" | "usfoot" | "sft" => Some(LengthUnit::UsFoot.metres()),
+        _ => LENGTH_UNITS.iter().find(|(known, _)| letters(known) == name).map(|&(_, metres)| metres),
+    }
 }

@@ -211,3 +211,13 @@ fn a_network_with_no_coordinates_still_closes() {
     let project = project(&["kind,from,back,to,value\nangle,A,B,C,60 0 3\nangle,B,C,A,60 0 0\nangle,C,A,B,60 0 4"]);
     assert_close(seconds(closed(&project).triangles()[0].misclosure), 7.0, 1e-6);
 }
+
+#[test]
+fn repeated_azimuths_and_both_faces_of_a_zenith_angle_are_averaged() {
+    // Each pair errs by the same amount either way, so the traverse closes.
+    let sights = "kind,from,back,to,value\nazimuth,A,,P,0 01 00\nazimuth,A,,P,359 59 00\nslope,A,,P,200\nzenith,A,,P,30 01 00\n\
+        zenith,A,,P,330 01 00\nangle,P,A,B,270 00 00\ndistance,P,,B,100";
+    let project = project(&["name,east,north,height,fixed\nA,0,0,0,yes\nB,100,100,,yes", sights]);
+    let found = closures(&project, &Progress::default()).unwrap().unwrap();
+    assert_close(found.all.iter().find(|one| one.figure == ClosureFigure::TraverseGap).unwrap().misclosure, 0.0, 1e-5);
+}

@@ -368,3 +368,21 @@ fn coordinates_counted_west_and_south_are_warned_of() {
     );
     assert_warns(&project, &[], &["counts towards west and south"]);
 }
+
+#[test]
+fn too_few_datum_points_get_a_warning() {
+    let marked = with_stations(&sketch("A 0 0; B 100 0; C 40 70", "A-B B-C C-A"), |one| {
+        one.datum = Components::new(&*one.name == "A", false)
+    });
+    assert!(
+        said(&solve(&with_settings(&marked, |settings| settings.free = true)).diagnostics)
+            .contains("datum points are too few")
+    );
+}
+
+#[test]
+fn a_crowd_of_loose_stations_is_named_whole_but_explained_in_part() {
+    let points = table("A! 0 0; B! 100 0", 0..80, |at| format!("; P{at} {at} 50"));
+    let found = errors(&sketch(&points, &table("A>B", 0..80, |at| format!(",P{at}")).replace('\n', "")));
+    assert_eq!((found.len(), found.iter().flat_map(heliotrop::Diagnostic::stations).count()), (51, 80));
+}

@@ -147,3 +147,32 @@ fn the_report_has_every_part_and_needs_no_other_file() {
     }
     assert!(!page.contains("src=") && !page.contains("href=") && !page.contains("<script"));
 }
+
+fn as_given(project: &Project, format: Format) -> (String, String) {
+    let mut bytes = Vec::new();
+    let remarks = export(&mut bytes, format, Subject { project, solution: None, notes: &[] }).unwrap();
+    (String::from_utf8(bytes).unwrap(), said(&remarks))
+}
+
+#[test]
+fn a_name_like_a_comment_comes_back() {
+    let mut one = Project::default();
+    one.add_station(Station { height: Some(1.0), ..Station::named("# 1") }).unwrap();
+    assert!(project(&[&as_given(&one, Format::Csv).0]).station_named("# 1").is_some());
+}
+
+#[test]
+fn a_grid_in_clarkes_feet_keeps_its_unit_or_says_so() {
+    let project = project_on(Some("EPSG:2314"), &["name,east,north\nA,1000,2000"]);
+    assert!(as_given(&project, Format::Penzd).0.starts_with("A,1000.0000,2000.0000"));
+    assert!(as_given(&project, Format::LandXml).1.contains("it is in metres"));
+}
+
+#[test]
+fn the_table_of_observations_names_what_it_cannot_hold() {
+    assert!(
+        as_given(&example("bridge-site"), Format::Observations)
+            .1
+            .contains("the instruments' sigmas, geoid heights and refraction")
+    );
+}

@@ -4,8 +4,8 @@ use heliotrop::unstable::*;
 
 use crate::support::*;
 
-const STATIONS: &str = "name,east,north,height,fixed\nA,1000,2000,50,yes\nB,1000,2100,,en\n";
-const OBSERVATIONS: &str = "kind,from,back,to,value,sigma,set,instrument_height,target_height
+pub const STATIONS: &str = "name,east,north,height,fixed\nA,1000,2000,50,yes\nB,1000,2100,,en\n";
+pub const OBSERVATIONS: &str = "kind,from,back,to,value,sigma,set,instrument_height,target_height
 angle,A,B,C,90 00 04,2,,,
 slope,A,,C,80.012,0.002,,1.5,1.6
 zenith,A,,C,89 12 45,3,,1.5,1.6

@@ -349,3 +349,12 @@ fn a_similarity_is_recovered_in_the_plane_and_in_space() {
             .unwrap();
     assert!(swapped.diagnostics[0].to_string().contains("swapped"));
 }
+
+#[test]
+fn a_soldner_grid_takes_a_false_origin_and_a_scale() {
+    let place = Geographic { latitude: 0.85, longitude: 0.16 };
+    let [plain, moved] = ["", "+x_0=40000 +y_0=10000 +k_0=0.9"]
+        .map(|more| Crs::new(&format!("+proj=soldner +lat_0=48.5 +lon_0=9 +ellps=bessel {more}")).unwrap());
+    let (first, second) = (plain.forward_checked(place).unwrap(), moved.forward_checked(place).unwrap());
+    assert_at(second.into(), [0.9 * first.x + 40_000.0, 0.9 * first.y + 10_000.0], 1e-6);
+}

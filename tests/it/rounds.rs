@@ -242,3 +242,30 @@ fn directions_without_a_zenith_angle_are_corrected_before_they_reach_the_network
     let solution = solve(&in_the_network(&network(&all)));
     assert!(solution.sum_of_squares < 1e-3);
 }
+
+#[test]
+fn a_plumb_sight_in_both_faces_tells_no_collimation_and_costs_no_direction() {
+    let project = project(&[
+        "station,target,direction,zenith,slope\nA,B,0,90,1000\nA,C,90,90,100\nA,U,10,0.01,20\nA,U,190,359.99,20",
+    ]);
+    assert_eq!(project.observations().rows().filter(|row| row.kind == Kind::Direction).count(), 3);
+}
+
+#[test]
+fn an_error_that_the_network_does_not_estimate_is_still_taken_off() {
+    let pointings =
+        "station,target,direction,zenith\nA,B,0 00 30,90 00 10\nA,B,179 59 30,270 00 10\nA,C,90 00 30,90 00 10";
+    for (estimated, direction, zenith) in [("index", 0.0, 10.0), ("collimation", 30.0, 0.0)] {
+        let project = project(&[&format!("instrument,direction_sigma,estimate\nT,1,{estimated}"), pointings]);
+        let to_c = project.observations().rows().filter(|row| row.to == project.station_named("C"));
+        let values = Vec::from_iter(to_c.map(|row| seconds(row.value.unwrap().si()) - 324_000.0));
+        assert_at([values[0], values[1]], [direction, zenith], 1e-6);
+    }
+}
+
+#[test]
+fn one_anticlockwise_repetition_is_the_angle_between_its_readings() {
+    let project = project(&["station,from,to,repetitions,start,end,sense\nS,A,B,1,100 00 00,70 00 00,-1"]);
+    let report = solve_campaign(&project, Campaign::StationAngles);
+    assert_close(report.parameters.iter().find(|one| one.name == "repeated_angle").unwrap().value, 30.0 * 3600.0, 1e-6);
+}

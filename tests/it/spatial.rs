@@ -215,3 +215,28 @@ fn a_point_fixed_by_slope_distances_alone() {
     assert_close(station(&slopes(4), &solution, "P").height.unwrap(), 38.0, 1e-6);
     assert!(errors(&slopes(3))[0].to_string().contains("more than one place"));
 }
+
+#[test]
+fn one_height_difference_stops_one_tilt_of_a_free_network() {
+    let places = [[0.0, 0.0, 0.0], [100.0, 0.0, 10.0], [0.0, 100.0, 40.0], [90.0, 110.0, -30.0], [50.0, 40.0, 80.0]];
+    let stations = table("name,east,north,height", places.iter().enumerate(), |(at, [east, north, up])| {
+        format!("P{at},{east},{north},{up}")
+    });
+    let slopes = table(
+        "kind,from,to,value\nheight_difference,P0,P1,10",
+        (0..5).flat_map(|a| (0..a).map(move |b| (a, b))),
+        |(a, b)| format!("slope,P{a},P{b},{}", (0..3).map(|axis| f64::powi(places[a][axis] - places[b][axis], 2)).sum::<f64>().sqrt()),
+    );
+    let solution = solve(&with_settings(&project(&[&stations, &slopes]), |settings| settings.free = true));
+    assert_eq!((solution.datum_defect, solution.degrees_of_freedom), (5, 1));
+}
+
+#[test]
+fn a_design_weighs_a_distance_by_its_planned_length() {
+    let plan = project(&[
+        "name,east,north,fixed\nA,0,0,yes\nB,0,100,",
+        "kind,from,to,value\ndistance,A,B,100000\nazimuth,A,B,0 00 00",
+    ]);
+    let plan = with_settings(&plan, |settings| settings.estimator = Estimator::Design);
+    assert_close(station(&plan, &solve(&plan), "B").sigmas[1].unwrap(), 0.002 + 100.0 * 2e-6, 1e-9);
+}

@@ -10,6 +10,7 @@ use crate::app::crs_picker::crs_picker;
 use crate::app::widgets::choice;
 use crate::export::answer::title;
 use crate::job::Task;
+use crate::project::Revision;
 use crate::tools::{Input, InputKind, Tool};
 
 const WIDTH: f32 = 190.0;
@@ -18,6 +19,8 @@ struct Form {
     texts: Vec<String>,
     /// The name of the station in each role.
     stations: Vec<(&'static str, String)>,
+    /// Of the project, and whether its result was current, when their figures were taken.
+    filled: Option<(Revision, bool)>,
 }
 
 /// Each keeps what was typed into it.
@@ -52,9 +55,7 @@ impl Form {
         };
         let mut selected = state.selection().stations.iter().map(|&id| state.project().name_of(id).to_owned());
         let stations = tool.roles().into_iter().map(|role| (role, selected.next().unwrap_or_default())).collect();
-        let mut form = Self { texts: tool.inputs.iter().map(text).collect(), stations };
-        form.fill(state, tool);
-        form
+        Self { texts: tool.inputs.iter().map(text).collect(), stations, filled: None }
     }
 
     fn fill(&mut self, state: &State, tool: &Tool) {
@@ -80,7 +81,8 @@ impl Form {
                 .text_color_opt(is_unknown.then(|| ui.visuals().error_fg_color));
             has_changed |= ui.add(field).accessible_name(format!("Station {role}")).changed();
         }
-        if has_changed {
+        let now = (state.document.history.revision(), state.solution().is_some() && !state.is_stale());
+        if self.filled.replace(now) != Some(now) || has_changed {
             self.fill(state, tool);
         }
     }

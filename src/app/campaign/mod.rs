@@ -13,8 +13,8 @@ pub use residuals::ResidualPlot;
 use super::fields::RecordField;
 use super::state::Page;
 use super::table::TableView;
-use super::widgets::capitalised;
 use super::{Command, State};
+use crate::feedback::capitalised;
 use crate::project::CampaignTable;
 
 /// Each table keeps its own cursor, order and filter.

@@ -1,10 +1,10 @@
 use egui::{Label, RichText, ScrollArea, Ui};
 
-use crate::app::widgets::{banner, capitalised, hints, section};
+use crate::app::widgets::{banner, hints, section};
 use crate::app::{State, theme};
 use crate::campaign::{Estimate, Report};
 use crate::export::campaign::parameter_sigma;
-use crate::feedback::count;
+use crate::feedback::{capitalised, count};
 use crate::project::Display;
 
 pub fn parameters(ui: &mut Ui, state: &State) {
@@ -17,7 +17,8 @@ pub fn parameters(ui: &mut Ui, state: &State) {
         if report.is_solved() {
             by_name(ui, &main, &state.display());
         }
-        let found = report.diagnostics.iter().skip(usize::from(!report.is_solved())).chain(&state.document.notes);
+        let found =
+            report.diagnostics.iter().skip(usize::from(!report.is_solved())).chain(state.document.history.notes());
         for (index, diagnostic) in found.enumerate() {
             if index == 0 {
                 section(ui, "Problems");
@@ -38,7 +39,7 @@ fn verdict(ui: &mut Ui, state: &State) {
         return banner(ui, quiet, "Nothing to solve yet", "Import the campaign's tables, or add rows below.");
     };
     match (report.diagnostics.first().filter(|_| !report.is_solved()), report.outliers().count()) {
-        _ if state.is_stale() && !state.preferences.is_live => {
+        _ if state.shows_stale() => {
             banner(ui, warning, "Stale", "The project has changed since this result. F5 solves it.")
         }
         (Some(cause), _) => banner(ui, error, "No solution", &cause.to_string()),

@@ -6,9 +6,10 @@ use egui_plot::{HLine, MarkerShape, Points};
 use crate::app::panes::plot;
 use crate::app::state::{Page, Selection};
 use crate::app::theme::{colour, palette};
-use crate::app::widgets::{capitalised, hints};
+use crate::app::widgets::hints;
 use crate::app::{Command, State};
 use crate::campaign::{Report, Residual};
+use crate::feedback::capitalised;
 use crate::project::Campaign;
 
 #[derive(Default)]

@@ -35,6 +35,18 @@ impl Dialogs {
                         ],
                     )
                 }
+                Dialog::Changed(path) => {
+                    ui.heading("The file has been changed by another program");
+                    ui.label(format!("Saving over {} would lose those changes.", path.display()));
+                    buttons(
+                        ui,
+                        [
+                            ("Save under another name", Reply::SaveFirst),
+                            ("Save over it", Reply::Discard),
+                            ("Keep working", Reply::Dismiss),
+                        ],
+                    )
+                }
                 Dialog::Path(purpose, suggestion) => self.path(ui, *purpose, suggestion),
                 Dialog::Import(preview) => super::import::preview(ui, preview),
                 Dialog::Crs => self.crs(ui),
@@ -70,7 +82,7 @@ impl Dialogs {
         ui.heading(purpose.verb());
         let is_writing = purpose.format().is_some();
         let several = if is_writing { "" } else { " Put a semicolon between several." };
-        ui.label(format!("This desktop offers no file dialog, so type the path.{several}"));
+        ui.label(format!("Type the path.{several}"));
         let (text, is_entered) = self.field(ui, "Path", suggestion);
         let typed: Vec<&str> = if is_writing { vec![&text] } else { text.split(';').map(str::trim).collect() };
         let paths: Vec<PathBuf> =

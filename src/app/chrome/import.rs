@@ -2,10 +2,10 @@
 
 use egui::{RichText, ScrollArea, Ui};
 
-use crate::app::crs_picker::crs_picker;
+use crate::app::crs_picker::{crs_picker, optional_crs};
 use crate::app::files::{Preview, Reply};
 use crate::app::widgets::{Entry, choice, section};
-use crate::feedback::{Diagnostic, Severity, count, list};
+use crate::feedback::{Diagnostic, count, list};
 use crate::geodesy::Crs;
 use crate::import::{AxisOrder, Clashes, Options};
 use crate::units::{AngleUnit, LengthUnit};
@@ -62,11 +62,7 @@ fn findings(ui: &mut Ui, preview: &Preview) {
 }
 
 fn diagnostic(ui: &mut Ui, diagnostic: &Diagnostic) {
-    let colour = match diagnostic.severity() {
-        Severity::Error => ui.visuals().error_fg_color,
-        Severity::Warning => ui.visuals().warn_fg_color,
-        Severity::Note => ui.visuals().text_color(),
-    };
+    let colour = crate::app::theme::of_severity(ui, diagnostic.severity());
     ui.add(egui::Label::new(RichText::new(diagnostic.to_string()).color(colour)).selectable(true));
 }
 
@@ -105,13 +101,12 @@ fn choices(ui: &mut Ui, options: &mut Options, joins: bool) {
     ];
     row(ui, "Unnamed axes", "--axes", |ui, name| _ = choice(ui, name, &mut options.axes, &axes));
     row(ui, "CRS of the files", "--crs", |ui, name| {
-        let parse =
-            |text: &str| (!text.is_empty()).then(|| Crs::new(text)).transpose().map_err(|error| error.to_string());
         let placeholder = if joins { "The project's" } else { "The file's, or a local plane" };
         let typed =
             Entry { width: FIELD - 60.0, placeholder, ..Entry::new(name, options.crs.as_ref().map_or("", Crs::name)) }
-                .show(ui, parse);
-        options.crs = typed.or(crs_picker(ui, name).and_then(|name| parse(&name).ok())).unwrap_or(options.crs.take());
+                .show(ui, optional_crs);
+        options.crs =
+            typed.or(crs_picker(ui, name).and_then(|name| optional_crs(&name).ok())).unwrap_or(options.crs.take());
     });
     row(ui, "Instrument used", "--instrument", |ui, name| {
         let typed =

@@ -17,9 +17,7 @@ pub fn status_bar(ui: &mut Ui, state: &State, pointer: Option<Point>, out: &mut 
         } else if state.is_open {
             ui.label(result(state));
         }
-        if state.is_stale()
-            && (state.progress.is_some() || !state.preferences.is_live || state.flash.as_deref() == Some("Cancelled"))
-        {
+        if state.shows_stale() {
             ui.colored_label(ui.visuals().warn_fg_color, "Stale: the project has changed since");
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

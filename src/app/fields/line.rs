@@ -74,8 +74,8 @@ impl Field for LineField {
             Self::Major => Cell::small_length(major, display),
             Self::Minor => Cell::small_length(major.map(|_| line.ellipse.minor * factor), display),
             Self::Azimuth => Cell::fixed(major.map(|_| display.coarse_angle(line.ellipse.azimuth).0), 0),
-            Self::Ppm => Cell::fixed(major.map(|major| 1e6 * major / line.length), 1),
-            Self::Ratio => Cell::number(major.map(|major| line.length / major), |ratio| grouped(ratio, 0)),
+            Self::Ppm => Cell::fixed(major.map(|_| 1e6 * line.ellipse.major / line.length), 1),
+            Self::Ratio => Cell::number(major.map(|_| line.length / line.ellipse.major), |ratio| grouped(ratio, 0)),
         }
     }
 

@@ -1,4 +1,4 @@
-//! The fields of stations, observations and lines: how each is shown, and how typed text changes it.
+//! The fields of each table: how each is shown, and how typed text changes it.
 //! The tables, the clipboard and the inspector all go through these. Nothing here draws.
 
 mod closure;
@@ -177,6 +177,8 @@ impl Draft {
 /// A column of one of the tables. A row is known by its slot.
 pub trait Field: Copy + Eq + std::hash::Hash + std::fmt::Debug + Send + Sync + 'static {
     const NOUN: &'static str;
+    /// How many cells of a whole row are pasted. The others are only results.
+    const PASTED: usize = usize::MAX;
 
     fn columns(data: &Data) -> Vec<Self>;
     fn rows(data: &Data) -> Vec<usize>;
@@ -184,6 +186,11 @@ pub trait Field: Copy + Eq + std::hash::Hash + std::fmt::Debug + Send + Sync + '
     fn cell(self, data: &Data, row: usize) -> Cell;
     fn is_selected(data: &Data, selection: &Selection, row: usize) -> bool;
     fn selection(data: &Data, rows: impl Iterator<Item = usize>) -> Selection;
+
+    /// The columns of a whole row on the clipboard.
+    fn copied(data: &Data) -> Vec<Self> {
+        Self::columns(data)
+    }
 
     fn exists(data: &Data, row: usize) -> bool {
         !Self::columns(data)[0].cell(data, row).text.is_empty()

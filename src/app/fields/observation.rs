@@ -51,7 +51,7 @@ fn kind_named(text: &str) -> Result<Kind, String> {
 impl Field for ObservationField {
     const NOUN: &'static str = "observation";
 
-    /// The first seven are in the order of the CSV table.
+    /// The first seven are in the usual order of a typed table, so that its rows can be pasted.
     fn columns(_: &Data) -> Vec<Self> {
         let inputs = [F::Kind, F::From, F::To, F::Value, F::Sigma, F::Set, F::Back, F::On];
         let results = [F::Residual, F::W, F::Redundancy, F::Status, F::Detectable, F::Effect];
@@ -153,7 +153,7 @@ impl Field for ObservationField {
                 error(result.filter(|_| is_measured).map(|result| result.residual)).toned(is_outlier, Tone::Alarming)
             }
             F::W => {
-                let w = result.and_then(|result| result.check).map(|check| check.w);
+                let w = result.and_then(|result| result.check).map(|check| check.statistic);
                 Cell { number: w.map(f64::abs), ..Cell::fixed(w, 2) }.toned(is_outlier, Tone::Alarming)
             }
             F::Redundancy => Cell::fixed(result.filter(|result| result.is_used()).map(|result| result.redundancy), 2),

@@ -1,7 +1,8 @@
 use super::{Cell, Data, Draft, Editor, Field, Spec, Tone, yes_or_no};
 use crate::app::state::Selection;
-use crate::app::widgets::{capitalised, hints};
+use crate::app::widgets::hints;
 use crate::campaign::Residual;
+use crate::feedback::capitalised;
 use crate::project::{CampaignTable, CellKind, Edit, Record, RecordId, Value};
 use crate::units::{Angle, AngleFormat, Measure, fixed, trimmed};
 

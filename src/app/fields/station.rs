@@ -31,6 +31,10 @@ pub enum StationField {
 
 use StationField as F;
 
+/// The inputs before the results, from the name to `Fixed`, and those after them.
+const LEADING: usize = 5;
+const TRAILING: [F; 6] = [F::Datum, F::GeoidHeight, F::DeflectionNorth, F::DeflectionEast, F::Refraction, F::Note];
+
 fn angles(place: Geographic) -> [Angle; 2] {
     [place.latitude, place.longitude].map(Angle::from_radians)
 }
@@ -45,6 +49,7 @@ fn result<'a>(data: &Data<'a>, row: usize) -> Option<&'a StationResult> {
 
 impl Field for StationField {
     const NOUN: &'static str = "station";
+    const PASTED: usize = LEADING + TRAILING.len();
 
     fn columns(data: &Data) -> Vec<Self> {
         let crs = data.project.settings().crs.as_ref();
@@ -64,9 +69,16 @@ impl Field for StationField {
             (has_heights, &[F::Sigma(2)]),
             (has_places, &[F::Major, F::Minor, F::Azimuth]),
             (has_grid && crs.is_some(), &geographic),
-            (true, &[F::Datum, F::GeoidHeight, F::DeflectionNorth, F::DeflectionEast, F::Refraction, F::Note]),
+            (true, &TRAILING),
         ];
         groups.into_iter().filter(|(is_shown, _)| *is_shown).flat_map(|(_, fields)| fields).copied().collect()
+    }
+
+    /// The results come and go with the solution, so here they are last.
+    fn copied(data: &Data) -> Vec<Self> {
+        let mut columns = Self::columns(data);
+        columns[LEADING..].rotate_right(TRAILING.len());
+        columns
     }
 
     fn rows(data: &Data) -> Vec<usize> {

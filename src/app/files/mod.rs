@@ -3,6 +3,7 @@
 mod preview;
 mod questions;
 mod reading;
+mod stamp;
 mod writing;
 
 use std::path::PathBuf;
@@ -10,6 +11,7 @@ use std::time::Duration;
 
 pub use preview::Preview;
 pub use questions::{Dialog, Leaving, Purpose, Reply};
+pub use stamp::Stamp;
 
 use super::jobs::{Jobs, result_of, worker};
 use super::recovery::Recovery;
@@ -20,10 +22,13 @@ use crate::feedback::Diagnostic;
 use crate::job::{Policy, Worker};
 use crate::project::{Edit, Position, Project, Revision, Settings};
 use reading::{Read, Request};
+use writing::IfChanged;
 
 enum Done {
     Read(Box<Read>),
     Saved(PathBuf, Revision, Result<(), Diagnostic>),
+    /// Nothing was saved, since another program has changed the file.
+    Changed(PathBuf),
     /// With what the format could not hold.
     Exported(PathBuf, Result<Vec<Diagnostic>, Diagnostic>),
 }
@@ -32,6 +37,8 @@ pub struct Files {
     worker: Worker<Done>,
     /// `None` where there is no dialog to be had.
     chooser: Worker<(Purpose, Option<Vec<PathBuf>>)>,
+    /// The project and the page that the desktop's dialog was opened on. The window stays live behind it.
+    choosing_for: Option<(Revision, Page)>,
     has_dialogs: bool,
     pub recovery: Recovery,
     after_save: Option<Leaving>,
@@ -46,6 +53,7 @@ impl Files {
             has_dialogs: surroundings.has_file_dialogs,
             recovery: Recovery::new(context, surroundings.recovery_folder),
             after_save: None,
+            choosing_for: None,
             may_close: false,
         }
     }
@@ -128,12 +136,12 @@ impl App {
             Purpose::Open => self.files.read(Request::default().with_paths(paths)),
             Purpose::Import => self.files.read(self.joining().with_paths(paths)),
             Purpose::Points => {
-                self.state.document.point_files[usize::from(self.state.page == Page::Fit)] = Some(first);
+                self.state.document.point_files[self.state.page.point_file()] = Some(first);
                 // The same file may have changed.
                 self.jobs.calculated = None;
             }
             Purpose::ExportClosures => self.export_closures(first),
-            Purpose::SaveAs => self.save_to(first),
+            Purpose::SaveAs => self.save_to(first, IfChanged::Replace),
             Purpose::Export(format) if self.may_export(format) => self.export(first),
             Purpose::Export(_) => {}
         }
@@ -146,6 +154,8 @@ impl App {
                 self.files.after_save = Some(leaving);
                 self.save();
             }
+            (Some(Dialog::Changed(_)), Reply::SaveFirst) => self.choose(Purpose::SaveAs),
+            (Some(Dialog::Changed(path)), Reply::Discard) => self.save_to(path, IfChanged::Replace),
             (Some(Dialog::Path(purpose, _)), Reply::Paths(paths)) => self.use_paths(purpose, paths),
             (Some(Dialog::Import(preview)), Reply::ReadAgain(options)) => self.read_again(preview, *options),
             (Some(Dialog::Import(preview)), Reply::Import) => self.accept(*preview),
@@ -162,8 +172,17 @@ impl App {
 
     pub(super) fn finish_file_jobs(&mut self) {
         while let Some(ended) = self.files.chooser.take_ended() {
+            let page =
+                self.files.choosing_for.take().filter(|&(revision, _)| self.state.document.history.has(revision));
+            self.state.page = page.map_or(self.state.page, |(_, page)| page);
             match result_of(ended, &mut self.state.dialog) {
-                Some((purpose, Some(paths))) => self.use_paths(purpose, paths),
+                Some((purpose, _)) if page.is_none() && purpose.format().is_some() => {
+                    self.state.flash = Some("Nothing was written, since another project has been opened.".into())
+                }
+                Some((purpose, Some(paths))) => match paths.first().and_then(|path| purpose.replaces_unasked(path)) {
+                    Some(path) => self.state.dialog = Some(Dialog::Path(purpose, path.display().to_string())),
+                    None => self.use_paths(purpose, paths),
+                },
                 Some((purpose, None)) => {
                     self.state.dialog = Some(Dialog::Path(purpose, self.suggestion(purpose).display().to_string()))
                 }
@@ -174,6 +193,7 @@ impl App {
             match result_of(ended, &mut self.state.dialog) {
                 Some(Done::Read(read)) => self.finish_reading(*read),
                 Some(Done::Saved(path, revision, Ok(()))) => self.note_saved(path, revision),
+                Some(Done::Changed(path)) => self.state.dialog = Some(Dialog::Changed(path)),
                 Some(Done::Exported(path, Ok(remarks))) => {
                     self.state.flash = Some(format!("Exported to {}", path.display()));
                     if !remarks.is_empty() {

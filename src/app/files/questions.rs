@@ -54,6 +54,11 @@ impl Purpose {
             _ => path,
         }
     }
+
+    /// The file that would be replaced, if it is not the one that the desktop's dialog asked about.
+    pub(super) fn replaces_unasked(self, chosen: &Path) -> Option<PathBuf> {
+        Some(self.completed(chosen.to_owned())).filter(|path| path != chosen && path.exists())
+    }
 }
 
 /// What takes the open project's place.
@@ -69,6 +74,8 @@ pub enum Dialog {
         lines: Vec<String>,
     },
     Unsaved(Leaving),
+    /// By another program.
+    Changed(PathBuf),
     /// With a suggestion.
     Path(Purpose, String),
     Import(Box<Preview>),
@@ -153,6 +160,7 @@ impl App {
         } else if !self.files.has_dialogs {
             self.state.dialog = Some(Dialog::Path(purpose, suggestion.display().to_string()));
         } else if !self.files.chooser.is_busy() {
+            self.files.choosing_for = Some((self.state.document.history.revision(), self.state.page));
             self.files.chooser.submit(move |_| Ok((purpose, native_dialog(purpose, &suggestion))));
         }
     }

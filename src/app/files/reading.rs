@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Dialog, Leaving, Preview};
+use super::{Dialog, Leaving, Preview, Stamp};
 use crate::app::App;
 use crate::app::examples::Example;
 use crate::app::recovery::Recoverable;
@@ -29,6 +29,8 @@ pub struct Request {
     campaign: Option<Campaign>,
     /// Otherwise only files that are refused get a preview.
     wants_preview: bool,
+    /// Of the file that a save would replace, from before the reading.
+    stamp: Stamp,
 }
 
 pub enum Read {
@@ -49,6 +51,10 @@ impl Request {
     }
 
     pub(super) fn run(mut self, progress: &Progress) -> Read {
+        self.stamp = match (&self.recovered, self.paths.first()) {
+            (Some(Recoverable { original: Some(original), file, .. }), _) => Stamp::of_original(original, file),
+            (_, path) => path.map(|path| Stamp::of(path)).unwrap_or_default(),
+        };
         let files = self.paths.iter().map(|path| Source::read(path));
         let sources: Vec<Source> = match files.chain(self.texts.iter().cloned().map(Ok)).collect() {
             Ok(sources) => sources,
@@ -141,16 +147,18 @@ impl App {
             only_path.iter().for_each(|path| self.state.preferences.note_recent(path));
             let page = request.campaign.or(project.leading_campaign()).map_or(Page::Network, Page::of);
             let mut document = Document {
-                notes: diagnostics,
+                stamp: request.stamp,
                 path: only_path.filter(|_| is_project).cloned(),
                 ..Document::new(project)
             };
+            document.history.add_notes(diagnostics);
+            document.saved = document.saved.filter(|_| is_project);
             document.origin =
                 request.paths.first().and_then(|path| Some(path.file_stem()?.to_string_lossy().into_owned()));
             if let Some(recovered) = request.recovered {
                 (document.saved, document.path, document.origin) =
                     (None, recovered.original.clone(), Some(recovered.name.clone()));
-                self.state.recoverable.retain(|other| other.file != recovered.file);
+
                 self.files.recovery.adopt(recovered, document.history.revision());
             }
             return self.leave(Leaving::For(Box::new(document), page));
@@ -168,7 +176,8 @@ impl App {
         }
         let document = &mut self.state.document;
         document.history.commit("import", project, Change::Network);
-        (document.notes, document.selection) = (diagnostics, Arc::default());
+        document.history.add_notes(diagnostics);
+        document.selection = Arc::default();
         self.state.flash = Some(format!("Imported {added}"));
         self.views.map.fit();
         self.ask_for_a_missing_crs();

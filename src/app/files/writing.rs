@@ -9,18 +9,29 @@ use crate::job;
 use crate::network::closures::closures;
 use crate::project::Revision;
 
+/// What a save does where another program has changed the file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum IfChanged {
+    Ask,
+    Replace,
+}
+
 impl App {
     pub(in crate::app) fn save(&mut self) {
         match self.state.document.path.clone() {
-            Some(path) => self.save_to(path),
+            Some(path) => self.save_to(path, IfChanged::Ask),
             None => self.choose(Purpose::SaveAs),
         }
     }
 
-    pub(super) fn save_to(&mut self, path: PathBuf) {
+    pub(super) fn save_to(&mut self, path: PathBuf, if_changed: IfChanged) {
+        let stamp = self.state.document.stamp.clone();
         let (project, revision) = (self.state.project().clone(), self.state.document.history.revision());
         self.files.worker.submit(move |_| {
-            let result = crate::project::write_atomically(&path, |out| project.write(out));
+            if if_changed == IfChanged::Ask && stamp.has_changed(&path) {
+                return Ok(Done::Changed(path));
+            }
+            let result = crate::project::write_atomically(&path, |out| project.write(out)).map(|()| stamp.renew(&path));
             Ok(Done::Saved(path, revision, result))
         });
     }
@@ -78,19 +89,20 @@ impl App {
             });
         }
         let (document, page) = (&self.state.document, self.state.page);
-        let (project, notes, Some(solved)) =
-            (document.history.project().clone(), document.notes.clone(), document.solved.clone())
-        else {
-            return;
-        };
+        let (project, notes) = (document.history.project().clone(), document.history.notes().to_vec());
+        let solved = document.solved.clone();
         self.files.worker.submit(move |_| {
-            let result = match solved.report(page) {
+            let result = match solved.as_ref().and_then(|solved| solved.report(page)) {
                 Some(report) => {
                     job::export_campaigns(&path, &project, std::slice::from_ref(report), &notes).map(|()| Vec::new())
                 }
                 None => job::export(
                     &path,
-                    Subject { project: &project, solution: solved.outcome.as_ref().ok(), notes: &notes },
+                    Subject {
+                        project: &project,
+                        solution: solved.as_ref().and_then(|solved| solved.outcome.as_ref().ok()),
+                        notes: &notes,
+                    },
                 ),
             };
             Ok(Done::Exported(path, result))

@@ -94,9 +94,14 @@ pub fn observation_figures(ui: &mut Ui, state: &State, id: ObservationId, in_ful
         );
     }
     if let Some(check) = result.check {
-        figure(ui, "w", hints::W, alarm(ui, fixed(check.w, 2) + if check.is_outlier { ", an outlier" } else { "" }));
+        figure(
+            ui,
+            "w",
+            hints::W,
+            alarm(ui, fixed(check.statistic, 2) + if check.is_outlier { ", an outlier" } else { "" }),
+        );
         solution
-            .tau(check.w)
+            .tau(check.statistic)
             .filter(|_| in_full)
             .into_iter()
             .for_each(|tau| figure(ui, "Tau", hints::TAU, fixed(tau, 2)));

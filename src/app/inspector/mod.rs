@@ -11,9 +11,9 @@ pub use summary::difference;
 
 use super::fields::{Data, Editor, Field, ObservationField, StationField};
 use super::state::{Answer, Page, Question, Selection};
-use super::widgets::{Entry, capitalised, choice, form, link, section, with_hint};
+use super::widgets::{Entry, choice, form, link, section, with_hint};
 use super::{Command, State};
-use crate::feedback::count;
+use crate::feedback::{capitalised, count};
 use crate::project::{Components, Edit, Family, Kind, ObservationId, StationId};
 use crate::units::{Angle, Measure};
 

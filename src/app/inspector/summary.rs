@@ -4,11 +4,11 @@ use egui::{Align, Color32, Layout, RichText, Ui};
 
 use super::figures::ellipse_text;
 use crate::app::state::{Selection, Tab};
-use crate::app::widgets::{banner, capitalised, figure, form, hints, link, section};
+use crate::app::widgets::{banner, figure, form, hints, link, section};
 use crate::app::{Command, State, theme};
 use crate::export::closures::overview;
 use crate::export::summary::outliers;
-use crate::feedback::{Severity, count};
+use crate::feedback::{Severity, capitalised, count};
 use crate::network::{GlobalTest, Solution};
 use crate::project::Estimator;
 use crate::units::{Quantity, fixed};
@@ -67,7 +67,7 @@ fn verdict(ui: &Ui, state: &State) -> (Color32, String, String) {
         _ if state.project().observations().is_empty() => {
             (quiet, "Nothing to adjust yet", "Import observations, or draw them with the Observe tool.".into())
         }
-        _ if state.is_stale() && (!state.preferences.is_live || state.progress.is_some()) => {
+        _ if state.shows_stale() => {
             (warning, "Stale", "The project has changed since this result. F5 adjusts it.".into())
         }
         (None, Some(first)) if first.severity() == Severity::Error => (error, "No solution", first.to_string()),

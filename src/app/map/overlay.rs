@@ -7,8 +7,9 @@ use super::paint::Painted;
 use super::tools::Gesture;
 use crate::app::inspector::{observation_figures, station_figures};
 use crate::app::state::{Question, Tool};
-use crate::app::widgets::{capitalised, form};
+use crate::app::widgets::form;
 use crate::app::{State, theme};
+use crate::feedback::capitalised;
 use crate::geodesy::plane::Point;
 use crate::project::StationId;
 use crate::scene::{Colour, Palette, Picked, Shape, Viewport, ellipse_outline};
@@ -95,8 +96,8 @@ impl MapView {
     }
 
     fn notices(&self, ui: &Ui, state: &State) {
-        let is_stale = state.is_stale() && (state.progress.is_some() || !state.preferences.is_live);
-        let stale = is_stale.then_some(("Stale: the result is older than the project", ui.visuals().warn_fg_color));
+        let stale =
+            state.shows_stale().then_some(("Stale: the result is older than the project", ui.visuals().warn_fg_color));
         let prompt = self.prompt(state).map(|prompt| (prompt, ui.visuals().text_color()));
         let painter = ui.painter_at(self.frame);
         for (row, (text, colour)) in stale.into_iter().chain(prompt).enumerate() {

@@ -1,7 +1,7 @@
 use egui::{ScrollArea, Ui};
 
 use super::number_entry;
-use crate::app::crs_picker::crs_picker;
+use crate::app::crs_picker::{crs_picker, optional_crs};
 use crate::app::widgets::{Entry, choice, section, with_hint};
 use crate::app::{Command, State};
 use crate::geodesy::Crs;
@@ -76,14 +76,13 @@ impl Form<'_> {
 
     fn earth(&mut self, ui: &mut Ui) {
         let current = self.new.crs.as_ref().map_or("", Crs::name).to_owned();
-        let parse =
-            |text: &str| (!text.is_empty()).then(|| Crs::new(text)).transpose().map_err(|error| error.to_string());
+
         let hint = "The network is adjusted on its ellipsoid. Changing it does not transform the coordinates: it says what they are in. Tools › Transform does.";
         let placeholder = "EPSG:code, a PROJ string or a name; empty for a local plane";
         if let Some(crs) = row(ui, "CRS", hint, |ui, name| {
             ui.horizontal_top(|ui| {
-                let typed = Entry { width: WIDE, placeholder, ..Entry::new(name, current) }.show(ui, parse);
-                typed.or(crs_picker(ui, name).and_then(|name| parse(&name).ok()))
+                let typed = Entry { width: WIDE, placeholder, ..Entry::new(name, current) }.show(ui, optional_crs);
+                typed.or(crs_picker(ui, name).and_then(|name| optional_crs(&name).ok()))
             })
             .inner
         }) {

@@ -40,7 +40,7 @@ pub struct ChartData {
 }
 
 pub fn bin_of(result: &ObservationResult) -> Option<usize> {
-    let w = result.check.filter(|_| result.usage == Usage::Weighted)?.w;
+    let w = result.check.filter(|_| result.usage == Usage::Weighted)?.statistic;
     Some(((w / BIN_WIDTH + BINS as f64 / 2.0).max(0.0) as usize).min(BINS - 1))
 }
 

@@ -1,9 +1,8 @@
 use egui::{Label, RichText, ScrollArea, Sense, Ui};
 
 use crate::app::state::Selection;
-use crate::app::widgets::capitalised;
 use crate::app::{Command, State, theme};
-use crate::feedback::Diagnostic;
+use crate::feedback::{Diagnostic, capitalised};
 use crate::project::{ObservationId, Project};
 
 const MOST_SHOWN: usize = 200;

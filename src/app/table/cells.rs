@@ -129,7 +129,7 @@ impl<F: Field> TableView<F> {
         let text = RichText::new(refusal.map_or(cell.text, |refusal| refusal.text.clone()));
         let text = match cell.tone {
             _ if refusal.is_some() => text.color(ui.visuals().error_fg_color),
-            _ if spec.editor == Editor::None && state.is_stale() && !state.preferences.is_live => text.weak().italics(),
+            _ if spec.editor == Editor::None && state.shows_stale() => text.weak().italics(),
             Tone::Alarming => text.color(ui.visuals().error_fg_color),
             Tone::Derived => text.weak(),
             Tone::Plain => text,

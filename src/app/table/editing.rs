@@ -23,7 +23,7 @@ impl<F: Field> TableView<F> {
                 (Event::Text(text), Some(typing)) if !was_typing => typing.text += &text,
                 (Event::Text(text), None) if text != " " => self.begin_typing(&data, Some(text)),
                 (Event::Copy, None) => {
-                    ui.copy_text(clipboard::copy(&data, &F::columns(&data), self.selected_rows(state).into_iter()))
+                    ui.copy_text(clipboard::copy(&data, &F::copied(&data), self.selected_rows(state).into_iter()))
                 }
                 (Event::Paste(text), None) => self.paste(state, text, out),
                 _ => {}
@@ -209,16 +209,20 @@ impl<F: Field> TableView<F> {
         if crate::import::starts_with_header(&text) {
             return out.push(Command::ImportText(text));
         }
-        let (data, lines) = (Data::of(state), clipboard::cells(&text));
+        let (data, mut lines) = (Data::of(state), clipboard::cells(&text));
         if let (Some(cursor), [line]) = (self.cursor, &lines[..])
             && let [only] = &line[..]
         {
             self.commit(state, cursor, only, out);
             return;
         }
-        let columns = F::columns(&data);
+        let mut columns = F::columns(&data);
         let first_column =
             self.cursor.and_then(|cursor| columns.iter().position(|&field| field == cursor.1)).unwrap_or(0);
+        if first_column == 0 {
+            columns = F::copied(&data);
+            lines.iter_mut().for_each(|line| line.truncate(F::PASTED));
+        }
         let first_row = self.cursor.and_then(|(row, _)| self.position(row)).unwrap_or(self.order.rows.len());
         let pasted = clipboard::paste(&data, &columns[first_column..], &self.order.rows[first_row..], &lines);
         self.refused_cells.retain(|(row, _), _| !pasted.rows.contains(row));

@@ -64,6 +64,7 @@ fn station<'a>(station: &'a Station, result: &StationResult) -> Object<'a> {
         .number("sigma_north", result.sigmas[1])
         .number("sigma_height", result.sigmas[2])
         .ellipse(result.ellipse)
+        .owned_text("fixed", station.fixed.without(result.adjusted).to_string())
         .owned_text("adjusted", result.adjusted.to_string())
 }
 
@@ -93,6 +94,7 @@ fn observation<'a>(
         .number("residual", in_unit(measured.map(|result| result.residual)))
         .number("redundancy", result.map(|result| result.redundancy))
         .number("w", check.map(|check| check.w))
+        .number("tested_w", check.filter(|check| (check.statistic - check.w).abs() > 1e-6).map(|check| check.statistic))
         .number("tau", check.and_then(|check| solution.tau(check.w)))
         .flag("outlier", result.is_some_and(ObservationResult::is_outlier))
         .number("blunder", in_unit(check.filter(|check| check.is_outlier).map(|check| check.blunder)))
@@ -131,4 +133,5 @@ fn parameter(parameter: &Parameter) -> Object<'_> {
         .text("group", &*parameter.group)
         .number("value", parameter.value)
         .number("sigma", parameter.sigma)
+        .owned_text("unit", parameter.unit.into())
 }

@@ -174,7 +174,7 @@ pub fn observations(project: &Project, solution: &Solution, is_used: bool) -> Ta
             Some(row.value.map_or("planned".into(), |value| display.for_kind(row.kind).measure_with_unit(value))),
             result.filter(|_| !row.held).map(|result| error(result.sigma)),
             result.filter(|_| solution.estimator != Estimator::Design).map(|result| error(result.residual)),
-            result.and_then(|result| Some(fixed(result.check?.w, 2))),
+            result.and_then(|result| Some(fixed(result.check?.statistic, 2))),
             result.filter(|_| is_used).map(|result| fixed(result.redundancy, 2)),
             result.and_then(|result| Some(error(result.detectable?.0))),
             Some(remark.into()),

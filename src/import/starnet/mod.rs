@@ -159,6 +159,13 @@ impl Reader<'_, '_> {
                 "Includes may be {DEEPEST_INCLUDE} deep and {MOST_INCLUDES} in all. Join some files."
             )));
         }
+        if !real.is_file() {
+            return Err(unreadable(&"it is not an ordinary file"));
+        } else if self.target.options.outputs.contains(&real) {
+            return Err(Fault(format!(
+                "{name} is an input, and would be overwritten. Choose another name for the output."
+            )));
+        }
         let source = Source::read(&path).map_err(|error| unreadable(&error.message.trim_end_matches('.')))?;
         let text = super::text::decode(&source, &mut self.target.notes)
             .map_err(|error| unreadable(&error.message.trim_end_matches('.')))?;

@@ -98,7 +98,9 @@ impl Graph {
         let mut found = BTreeMap::new();
         for &root in self.0.keys() {
             let tree = self.search(&[root], None).0;
-            for [first, second] in self.edges().map(|edge| edge.map(|end| tree.path(end))) {
+            let closes_a_loop =
+                |&[a, b]: &[usize; 2]| tree.0.get(&a).is_some_and(|&parent| parent != b && tree.0[&b] != a);
+            for [first, second] in self.edges().filter(closes_a_loop).map(|edge| edge.map(|end| tree.path(end))) {
                 let branch = |path: &[usize]| path.len().checked_sub(2).map(|at| path[at]);
                 if first.len() + second.len() > 4
                     && branch(&first).zip(branch(&second)).is_some_and(|(one, other)| one != other)

@@ -109,7 +109,7 @@ impl Errors {
     }
 }
 
-/// The scalar product of the derivatives. Those of `merged` must be.
+/// The scalar product of the derivatives. `merged` has each row once, in order.
 pub fn product(merged: &Linear, other: &Linear) -> f64 {
     let of_row = |row| merged.terms.binary_search_by_key(&row, |term| term.0).map_or(0.0, |at| merged.terms[at].1);
     other.terms.iter().map(|&(row, slope)| slope * of_row(row)).sum()

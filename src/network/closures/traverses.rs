@@ -70,11 +70,11 @@ struct Traverses<'a> {
     survey: &'a Survey<'a>,
     /// Horizontal, in the plane.
     legs: BTreeMap<[usize; 2], Vec<Linear>>,
-    azimuths: HashMap<[usize; 2], usize>,
+    azimuths: HashMap<[usize; 2], Vec<usize>>,
 }
 
 pub fn traverses(survey: &Survey) -> Vec<Closure> {
-    let azimuths = survey.of_kind(Kind::Azimuth).map(|(index, row)| (ends(row), index)).collect();
+    let azimuths = rows_by(survey, Kind::Azimuth, ends);
     let all = Traverses { survey, legs: legs(survey), azimuths };
     let graph = Graph::new(all.legs.keys().copied());
     // In a full net each triangle would be listed a second time.
@@ -90,14 +90,22 @@ pub fn traverses(survey: &Survey) -> Vec<Closure> {
         .collect()
 }
 
+fn rows_by<K: Eq + std::hash::Hash>(survey: &Survey, kind: Kind, key: impl Fn(&Row) -> K) -> HashMap<K, Vec<usize>> {
+    let mut rows: HashMap<K, Vec<usize>> = HashMap::default();
+    survey.of_kind(kind).for_each(|(index, row)| rows.entry(key(row)).or_default().push(index));
+    rows
+}
+
 fn legs(survey: &Survey) -> BTreeMap<[usize; 2], Vec<Linear>> {
     let key = |row: &Row| (ends(row), row.heights.map(f64::to_bits));
-    let zeniths: HashMap<_, usize> = survey.of_kind(Kind::Zenith).map(|(index, row)| (key(row), index)).collect();
+    let zeniths = rows_by(survey, Kind::Zenith, key);
+    let in_face_one = |&index: &usize| survey.row(index).wrapped().times(wrap(survey.values[index]).signum());
     let sloping = survey.of_kind(Kind::Slope).filter_map(|(index, row)| {
-        let &zenith = zeniths.get(&key(row))?;
-        let (slope, (sin, cos)) = (survey.values[index], survey.values[zenith].sin_cos());
-        let level = survey.row(index).times(sin.abs()).through(&survey.row(zenith), 0.0, slope * cos * sin.signum());
-        Some((ends(row), level, survey.computed[index] * survey.computed[zenith].sin().abs()))
+        let readings = zeniths.get(&key(row))?;
+        let zenith = survey.errors.mean(readings.iter().map(in_face_one).collect(), wrap)?;
+        let (slope, (sin, cos)) = (survey.values[index], zenith.value.sin_cos());
+        let level = survey.row(index).times(sin).through(&zenith, 0.0, slope * cos);
+        Some((ends(row), level, survey.computed[index] * survey.computed[readings[0]].sin().abs()))
     });
     let mut legs: BTreeMap<_, Vec<Linear>> = BTreeMap::new();
     for ([from, to], level, computed) in survey
@@ -118,12 +126,21 @@ impl Traverses<'_> {
     }
 
     fn known_bearing(&self, from: usize, to: usize) -> Option<Linear> {
-        let observed = |line| self.azimuths.get(&line).map(|&row| self.survey.row(row));
+        let observed = |line, turn: f64| {
+            self.azimuths
+                .get(&line)
+                .into_iter()
+                .flatten()
+                .map(move |&row| self.survey.row(row).plus(&Linear::constant(turn), 1.0))
+        };
         let fixed = || {
             (self.is_fixed(from) && self.is_fixed(to))
                 .then(|| Linear::constant(bearing(self.survey.places[to] - self.survey.places[from])))
         };
-        observed([from, to]).or_else(|| Some(observed([to, from])?.plus(&Linear::constant(PI), 1.0))).or_else(fixed)
+        self.survey
+            .errors
+            .mean(observed([from, to], 0.0).chain(observed([to, from], PI)).collect(), wrap)
+            .or_else(fixed)
     }
 
     /// The bearing of the leg from a fixed station, by an azimuth or by way of the farthest known target.

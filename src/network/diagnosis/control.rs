@@ -2,11 +2,11 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::feedback::{Diagnostic, list};
+use crate::feedback::{Diagnostic, either};
+use crate::network::adjusted::Adjusted;
 use crate::network::equation::evaluate;
 use crate::network::iterate::Problem;
 use crate::network::line::Geometry;
-use crate::network::reweigh::Adjusted;
 use crate::project::Axis;
 use crate::units::trimmed;
 
@@ -72,7 +72,7 @@ pub fn suspect_control(problem: &Problem, adjusted: &Adjusted) -> Option<Diagnos
     let message = format!(
         "The fixed coordinates of {} seem to be off, by about {} m: that explains {:.0} % of the misfit, and no single \
          observation does. Check them, or adjust with --free to test the observations alone.",
-        list(model.names(&suspects)).replace(" and ", " or "),
+        either(model.names(&suspects)),
         trimmed(shift, 3),
         100.0 * most / total,
     );

@@ -17,6 +17,7 @@ use crate::project::{Axis, Kind};
 
 /// A station that moves less than this share of the largest motion stands still.
 const STILL: f64 = 1e-6;
+const MOST_EXPLAINED: usize = 50;
 
 /// `sigmas` says which rows are in use. Empty if no station is loose.
 pub fn loose_stations(problem: &Problem, state: &State, sigmas: &[f64]) -> Vec<Diagnostic> {
@@ -47,8 +48,19 @@ pub fn loose_stations(problem: &Problem, state: &State, sigmas: &[f64]) -> Vec<D
         Looseness { model: &model, sites: &state.sites, rows_at, motions: motions.collect(), still: 0.0 };
     looseness.still = STILL * (0..model.nodes.len()).map(|station| looseness.size(station)).fold(0.0, f64::max);
     problem.datum.parts.iter().filter(|part| part.defect() > 0).for_each(|part| looseness.hold_main_body(part));
-    let mut diagnostics: Vec<Diagnostic> =
-        looseness.clusters().iter().map(|cluster| looseness.explain(cluster)).collect();
+    let clusters = looseness.clusters();
+    let (explained, others) = clusters.split_at(clusters.len().min(MOST_EXPLAINED));
+    let mut diagnostics: Vec<Diagnostic> = explained.iter().map(|cluster| looseness.explain(cluster)).collect();
+    if !others.is_empty() {
+        let names = Vec::from_iter(model.names(&others.concat()));
+        diagnostics.push(
+            Diagnostic::error(format!(
+                "Also loose: {}. Mend the others first, to see how these can move.",
+                list(&names)
+            ))
+            .with_stations(names),
+        );
+    }
     diagnostics.extend(undetermined_instrument_errors(problem, &vectors));
     diagnostics
 }

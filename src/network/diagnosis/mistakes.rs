@@ -148,8 +148,8 @@ pub fn shared_names(model: &Model, start: &State) -> Vec<Diagnostic> {
     found.into_iter().take(MOST_SUSPECTS).map(explain).collect()
 }
 
-/// Names that differ only in case, blanks, punctuation, or O for 0, among stations that no observation joins.
-/// With `doubted`, also names one letter from those stations', or the same but for leading zeros.
+/// Names like those of the `doubted` stations: alike but for case, blanks, punctuation, O for 0, leading zeros or one
+/// letter, where no observation joins the two.
 pub fn similar_names(model: &Model, doubted: &[usize]) -> Vec<Diagnostic> {
     let key = |name: &str| -> String {
         let letters = name.chars().filter(|letter| !matches!(letter, ' ' | '_' | '-')).flat_map(char::to_lowercase);

@@ -45,7 +45,7 @@ fn about_rows(diagnostic: Diagnostic, model: &Model, rows: &[usize]) -> Diagnost
 pub fn explain_failure(problem: &Problem, error: lsq::Error) -> Diagnostic {
     let (model, describe) = (&problem.model, |rows: &[usize]| describe_rows(problem.project, &problem.model, rows));
     match &error {
-        lsq::Error::TooLarge => Diagnostic::error(error),
+        lsq::Error::TooLarge | lsq::Error::TooManyConditions(..) => Diagnostic::error(error),
         lsq::Error::Singular => {
             let estimates_errors = model.extras.iter().any(|extra| matches!(extra, Extra::Instrument(..)));
             Diagnostic::error(format!(

@@ -245,3 +245,21 @@ fn a_click_on_a_problem_or_a_chart_selects() {
     window.click(&message);
     assert_eq!(window.selected_stations(), ["Buoy"]);
 }
+
+#[test]
+fn stations_copied_from_a_solved_project_paste_into_an_empty_one() {
+    let folder = folder();
+    let mut window = Window::with_example(&folder, "Bridge site");
+    window.find("Benchmark");
+    window.ctrl(Key::Num1);
+    window.harness.input_mut().events.push(Event::Copy);
+    window.harness.step();
+    let copied = window.harness.output().platform_output.commands.iter().find_map(|command| match command {
+        egui::OutputCommand::CopyText(text) => Some(text.clone()),
+        _ => None,
+    });
+    let original = window.project().stations().rows().next_back().unwrap().clone();
+    window.ctrl(Key::N);
+    window.paste(Key::Num1, &copied.unwrap());
+    assert_eq!(Vec::from_iter(window.project().stations().rows()), [&original]);
+}

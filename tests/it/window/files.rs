@@ -116,3 +116,69 @@ fn a_download_is_dropped_and_leaves_as_a_report_and_a_point_list() {
     window.give_path("map");
     assert!(window.shows("a local plane has no place on earth") && !folder.path().join("map.kml").exists());
 }
+
+#[test]
+fn a_file_that_was_changed_from_outside_is_not_saved_over_unasked() {
+    let (folder, theirs) = (folder(), text("projects/oldenburg.helio"));
+    let mut window = Window::open(&folder);
+    drop_file(&mut window, "net.helio", &text("projects/hanover.helio"));
+    let stations = |window: &Window, name| Project::read(&window.read(name), "").unwrap().stations().len();
+    for (name, left) in [("Jever", 32), ("Varel", 31)] {
+        window.find(name);
+        window.key(Key::Delete);
+        window.ctrl(Key::S);
+        assert_eq!(stations(&window, "net.helio"), left);
+    }
+    std::fs::write(folder.path().join("net.helio"), &theirs).unwrap();
+    window.ctrl(Key::Z);
+    window.ctrl(Key::S);
+    window.click("Save under another name");
+    window.give_path("mine");
+    assert!(window.read("net.helio") == theirs && stations(&window, "mine.helio") == 32);
+
+    std::fs::write(folder.path().join("mine.helio"), &theirs).unwrap();
+    window.ctrl(Key::Z);
+    window.ctrl(Key::S);
+    window.click("Keep working");
+    assert!(window.read("mine.helio") == theirs && window.title().starts_with('*'));
+    window.ctrl(Key::S);
+    window.click("Save over it");
+    assert_eq!(stations(&window, "mine.helio"), 33);
+}
+
+#[test]
+fn no_bad_file_touches_the_open_project() {
+    let (folder, whole) = (folder(), text("projects/oldenburg.helio"));
+    let mut window = edited_hanover(&folder);
+    let before = window.project().clone();
+    let files = [
+        "",
+        "\u{7f}ELF\0\0\u{1}",
+        &whole[..whole.len() / 2],
+        "name,height\nA,NaN",
+        "kind,from,to,value\ndistance,A,A,5",
+        &"<a>".repeat(9999),
+    ];
+    for file in files {
+        drop_file(&mut window, "bad", file);
+        assert!(window.shows("bad:") || window.shows("bad, line"), "{file}");
+        window.key(Key::Escape);
+        assert!(*window.project() == before && window.title().starts_with("* Hanover"));
+    }
+}
+
+#[test]
+fn imported_work_is_unsaved_and_its_warnings_follow_undo() {
+    let folder = folder();
+    let mut window = Window::open(&folder);
+    let warnings = |window: &Window| {
+        window.harness.state().state().diagnostics().filter(|one| one.to_string().contains("is not known")).count()
+    };
+    for (name, count) in [("A", 1), ("B", 2)] {
+        drop_file(&mut window, "marks.csv", &format!("name,east,north,colour\n{name},{count},0,red"));
+        window.click("Import");
+        assert!(window.title().starts_with('*') && warnings(&window) == count);
+    }
+    window.ctrl(Key::Z);
+    assert_eq!(warnings(&window), 1);
+}
