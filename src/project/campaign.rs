@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Invalid, require, require_lengths};
+use super::{Invalid, require, require_angle, require_lengths};
 use crate::units::{Angle, AngleUnit, Bearing, ParseError, parse_angle, parse_number};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -394,6 +394,7 @@ impl Record {
                         format!("The {} is {number}, but must be more than 0.", column.name)
                     })?;
                 }
+                Some(Value::Sexagesimal(angle)) => require_angle(*angle)?,
                 Some(Value::Text(name)) if column.kind == Station => super::Station::named(name).check()?,
                 _ => {}
             }

@@ -18,6 +18,8 @@ mod table;
 
 use std::sync::Arc;
 
+use crate::units::{Angle, LARGEST_DEGREES};
+
 pub use atomic::write_atomically;
 pub use campaign::{Campaign, CampaignTable, CellKind, Record, Value};
 pub use edit::Edit;
@@ -52,6 +54,11 @@ fn require_lengths(what: &str, values: impl IntoIterator<Item = f64>) -> Result<
         Some(value) => Err(Invalid(format!("{what} of {value:e} is out of range."))),
         None => Ok(()),
     }
+}
+
+/// A larger one could be saved, but not read again.
+fn require_angle(angle: Angle) -> Result<(), Invalid> {
+    require(angle.degrees().abs() <= LARGEST_DEGREES, || format!("An angle of {:e}° is out of range.", angle.degrees()))
 }
 
 const MOST_STATIONS: usize = 20_000_000;

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::{InstrumentId, Invalid, Kind, ObservationId, StationId, require, require_lengths};
+use super::{InstrumentId, Invalid, Kind, ObservationId, StationId, require, require_angle, require_lengths};
 use crate::units::Measure;
 
 /// One scalar observation. A vector is three of them, correlated.
@@ -87,7 +87,10 @@ impl Observation {
             require(value.quantity() == self.kind.quantity(), || {
                 format!("The {label} from {from} has an angle for a length, or a length for an angle.")
             })?;
-            require_lengths("A value", [value.si()])?;
+            match value {
+                Measure::Angle(angle) => require_angle(angle)?,
+                Measure::Length(metres) => require_lengths("A value", [metres])?,
+            }
             require(!self.kind.is_distance() || value.si() > 0.0, || {
                 format!("The {label} from {from} is {}, but must be more than 0.", value.si())
             })?;

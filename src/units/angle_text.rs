@@ -3,7 +3,7 @@
 use super::{Angle, AngleUnit, ParseError, parse_number};
 
 /// Keeps whole seconds far inside the integers that a float holds exactly.
-const LARGEST_DEGREES: f64 = 1e6;
+pub const LARGEST_DEGREES: f64 = 1e6;
 
 /// Which compass letters an angle may carry.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -6,7 +6,7 @@ mod length;
 mod number;
 
 pub use angle::{Angle, AngleFormat, AngleUnit, wrap};
-pub use angle_text::{Bearing, is_bare_number, parse_angle};
+pub use angle_text::{Bearing, LARGEST_DEGREES, is_bare_number, parse_angle};
 pub use length::{LENGTH_UNITS, LengthUnit, TOISE, length_unit};
 pub use number::{fixed, grouped, parse_number, round_down_nicely, trimmed};
 

@@ -225,7 +225,12 @@ fn one_height_difference_stops_one_tilt_of_a_free_network() {
     let slopes = table(
         "kind,from,to,value\nheight_difference,P0,P1,10",
         (0..5).flat_map(|a| (0..a).map(move |b| (a, b))),
-        |(a, b)| format!("slope,P{a},P{b},{}", (0..3).map(|axis| f64::powi(places[a][axis] - places[b][axis], 2)).sum::<f64>().sqrt()),
+        |(a, b)| {
+            format!(
+                "slope,P{a},P{b},{}",
+                (0..3).map(|axis| f64::powi(places[a][axis] - places[b][axis], 2)).sum::<f64>().sqrt()
+            )
+        },
     );
     let solution = solve(&with_settings(&project(&[&stations, &slopes]), |settings| settings.free = true));
     assert_eq!((solution.datum_defect, solution.degrees_of_freedom), (5, 1));

@@ -68,8 +68,8 @@ impl Field for StationField {
             (has_places, &[F::Sigma(0), F::Sigma(1)]),
             (has_heights, &[F::Sigma(2)]),
             (has_places, &[F::Major, F::Minor, F::Azimuth]),
-            (has_grid && crs.is_some(), &geographic),
             (true, &TRAILING),
+            (has_grid && crs.is_some(), &geographic),
         ];
         groups.into_iter().filter(|(is_shown, _)| *is_shown).flat_map(|(_, fields)| fields).copied().collect()
     }
@@ -77,7 +77,7 @@ impl Field for StationField {
     /// The results come and go with the solution, so here they are last.
     fn copied(data: &Data) -> Vec<Self> {
         let mut columns = Self::columns(data);
-        columns[LEADING..].rotate_right(TRAILING.len());
+        columns[LEADING..].sort_by_key(|field| !TRAILING.contains(field));
         columns
     }
 

@@ -18,8 +18,10 @@ pub fn write_closures(
     notes: &[Diagnostic],
 ) -> io::Result<()> {
     let (counts, check) = (closures.conditions, closures.cross_check.as_ref());
-    let conditions =
-        Object::default().count("angle", counts.angle).count("side", counts.side).count("station", counts.station);
+    let conditions = Object::default()
+        .count("angle", counts.angle)
+        .count("side", counts.side)
+        .count("station", Some(counts.station).filter(|&count| count > 0));
     let ferrero = closures.ferrero().map(|[angle, direction]| {
         Object::default().number("angle", seconds(angle)).number("direction", seconds(direction))
     });

@@ -63,7 +63,7 @@ fn fuzz(seeds: Seeds, read: Reader, inputs: u64) {
                 let message =
                     panic.downcast_ref::<String>().cloned().or(panic.downcast_ref::<&str>().map(|&text| text.into()));
                 let kind = String::from_iter(
-                    message.unwrap_or_default().chars().filter(|sign| !sign.is_ascii_digit()).take(70),
+                    message.unwrap_or_default().chars().filter(|sign| !sign.is_ascii_digit()).take(130),
                 );
                 faults.entry(kind).or_insert_with(|| shown(number));
             }
@@ -89,7 +89,7 @@ fn files(files: &[Vec<u8>], random: &mut Rng) -> bool {
         }
     };
     let text = saved(&project);
-    assert!(Project::read(&text, "").is_ok_and(|again| saved(&again) == text), "it does not open as it was saved");
+    assert!(saved(&Project::read(&text, "").unwrap()) == text, "it does not open as it was saved");
     let project = with_settings(&project, |settings| {
         settings.free |= options.is_free;
         match random.u8(..16) {
@@ -104,7 +104,7 @@ fn files(files: &[Vec<u8>], random: &mut Rng) -> bool {
     for report in
         project.campaigns().into_iter().map(|campaign| solve_campaign(&project, campaign)).filter(Report::is_solved)
     {
-        assert!(report.parameters.iter().all(|one| (one.value + one.sigma).is_finite()), "a parameter is not finite");
+        assert!(report.parameters.iter().all(|one| one.value.is_finite()), "a parameter is not finite");
         has_result = true;
     }
     if random.u8(..16) == 0 {

@@ -56,7 +56,8 @@ fn change(bytes: &[u8], other: &[u8], random: &mut Rng) -> Option<(Range<usize>,
             (number.clone(), vec![*pick(random, b"09 ")?; number.len()])
         }
         7 => {
-            let number = part(random, bytes, &is_number)?; let digit = random.usize(number);
+            let number = part(random, bytes, &is_number)?;
+            let digit = random.usize(number);
             (digit..digit + 1, vec![*pick(random, b"0123456789-e")?])
         }
         8 => (at..at, one_of(random, SIGNS, '|')?),

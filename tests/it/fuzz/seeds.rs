@@ -25,7 +25,7 @@ pub fn tables() -> Seeds {
 }
 
 pub fn loose_text() -> Seeds {
-    let sights = "kind from to value\ndistance 1 3 50\nazimuth 1 3 36-52-12\ndistance 2 3 67.08\n";
+    let sights = "kind from to value\ndistance 1 3 50\nazimuth 1 3 36-52-12\ndistance 2 3 67.08\ndistance 1 2 100\n";
     sets(&[
         &["# list\n1 0.0 0.0 5.0 iron pin\n2 0.0 100.0 peg\n3 30.0 40.0 6.0\n", sights],
         &["1,0.0,0.0,5.0,\"pin, iron\"\n2,0.0,100.0,,peg\n", sights],

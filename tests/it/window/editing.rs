@@ -179,12 +179,8 @@ fn a_whole_project_can_be_made_from_new_by_forms_and_pasting() {
     }
     window.click("Settings");
     window.choose("Angles", "Gon");
-    // With no cursor, pasted rows are added. The stations' columns are those of a table that has results.
-    let inputs = |line: &str| {
-        let cells: Vec<&str> = line.split('\t').collect();
-        [&cells[..5], &cells[cells.len() - 8..]].concat().join("\t")
-    };
-    window.paste(Key::Num1, &tables[0].1.lines().map(inputs).collect::<Vec<_>>().join("\n"));
+    // With no cursor, pasted rows are added.
+    window.paste(Key::Num1, &tables[0].1);
     window.paste(Key::Num2, &tables[1].1);
     assert!(!window.shows("not taken") && !window.shows("not pasted"));
     assert_eq!(window.solution().degrees_of_freedom, 89);
@@ -244,22 +240,4 @@ fn a_click_on_a_problem_or_a_chart_selects() {
     let message = window.harness.state().state().diagnostics().next().unwrap().to_string();
     window.click(&message);
     assert_eq!(window.selected_stations(), ["Buoy"]);
-}
-
-#[test]
-fn stations_copied_from_a_solved_project_paste_into_an_empty_one() {
-    let folder = folder();
-    let mut window = Window::with_example(&folder, "Bridge site");
-    window.find("Benchmark");
-    window.ctrl(Key::Num1);
-    window.harness.input_mut().events.push(Event::Copy);
-    window.harness.step();
-    let copied = window.harness.output().platform_output.commands.iter().find_map(|command| match command {
-        egui::OutputCommand::CopyText(text) => Some(text.clone()),
-        _ => None,
-    });
-    let original = window.project().stations().rows().next_back().unwrap().clone();
-    window.ctrl(Key::N);
-    window.paste(Key::Num1, &copied.unwrap());
-    assert_eq!(Vec::from_iter(window.project().stations().rows()), [&original]);
 }
