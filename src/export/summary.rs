@@ -37,7 +37,7 @@ pub fn contents(project: &Project, before: &Project) -> String {
     let sizes =
         |of: &Project| [of.stations().len(), of.observations().len(), of.instruments().len(), of.records().len()];
     let added = sizes(project).into_iter().zip(sizes(before)).map(|(now, before)| now.saturating_sub(before));
-    let counted = added.zip(["station", "observation", "instrument", "campaign row"]).filter(|&(number, _)| number > 0);
+    let counted = added.zip(["station", "observation", "instrument", "raw reading"]).filter(|&(number, _)| number > 0);
     let text = crate::feedback::list(counted.map(|(number, noun)| crate::feedback::count(number, noun)));
     if text.is_empty() { "nothing new".into() } else { text }
 }

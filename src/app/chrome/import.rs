@@ -24,7 +24,7 @@ pub fn preview(ui: &mut Ui, preview: &Preview) -> Option<Reply> {
         .num_columns(3)
         .spacing([10.0, 4.0])
         .show(ui, |ui| choices(ui, &mut options, preview.joins()));
-    let is_changed = options != *preview.options();
+    let mut is_changed = options != *preview.options();
     let is_ready = preview.outcome.is_ok() && !preview.is_stale && !is_changed;
     let pressed = ui.horizontal(|ui| {
         let button = |name| egui::Button::new(name).min_size([70.0, 24.0].into());
@@ -32,6 +32,8 @@ pub fn preview(ui: &mut Ui, preview: &Preview) -> Option<Reply> {
             && !crate::app::widgets::was_typing(ui)
             && ui.memory(|memory| memory.focused().is_none());
         let accept = ui.add_enabled(is_ready, button("Import")).clicked() || (is_ready && is_entered);
+        let again = ui.add(button("Read again")).on_hover_text("After you have mended a file").clicked();
+        is_changed |= again;
         ui.add(button("Cancel")).clicked().then_some(Reply::Dismiss).or(accept.then_some(Reply::Import))
     });
     pressed.inner.or(is_changed.then(|| Reply::ReadAgain(Box::new(options))))
@@ -41,7 +43,10 @@ fn findings(ui: &mut Ui, preview: &Preview) {
     let found = match &preview.outcome {
         Ok(found) => found,
         Err(refused) => {
-            ui.label(RichText::new("Nothing can be imported yet. Mend the file, or choose below.").strong());
+            ui.label(
+                RichText::new("Nothing can be imported yet. Mend the file and read it again, or choose below.")
+                    .strong(),
+            );
             return refused.errors.iter().for_each(|error| diagnostic(ui, error));
         }
     };
@@ -58,7 +63,14 @@ fn findings(ui: &mut Ui, preview: &Preview) {
             list(&found.shared)
         ));
     }
-    found.imported.diagnostics.iter().for_each(|note| diagnostic(ui, note));
+    let is_shown = |note: &&Diagnostic| {
+        found
+            .origins
+            .iter()
+            .flat_map(|origin| &origin.details)
+            .any(|detail| note.message.trim_end_matches('.') == detail)
+    };
+    found.imported.diagnostics.iter().filter(|note| !is_shown(note)).for_each(|note| diagnostic(ui, note));
 }
 
 fn diagnostic(ui: &mut Ui, diagnostic: &Diagnostic) {
@@ -70,7 +82,7 @@ fn diagnostic(ui: &mut Ui, diagnostic: &Diagnostic) {
 fn row(ui: &mut Ui, name: &str, flag: &str, control: impl FnOnce(&mut Ui, &str)) {
     ui.label(name);
     ui.horizontal_top(|ui| control(ui, name));
-    ui.weak(flag);
+    ui.label(RichText::new(flag).monospace().weak());
     ui.end_row();
 }
 
@@ -125,6 +137,7 @@ fn choices(ui: &mut Ui, options: &mut Options, joins: bool) {
     ];
     row(ui, "A station given twice", "--clashes", |ui, name| _ = choice(ui, name, &mut options.clashes, &clashes));
     row(ui, "STAR*NET options", "--starnet", |ui, name| {
-        options.starnet = text(ui, name, &options.starnet, "3D; ORDER FromAtTo").unwrap_or(options.starnet.clone());
+        options.starnet =
+            text(ui, name, &options.starnet, "Such as 3D; ORDER FromAtTo").unwrap_or(options.starnet.clone());
     });
 }

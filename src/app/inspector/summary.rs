@@ -8,9 +8,9 @@ use crate::app::widgets::{banner, figure, form, hints, link, section};
 use crate::app::{Command, State, theme};
 use crate::export::closures::overview;
 use crate::export::summary::outliers;
-use crate::feedback::{Severity, capitalised, count};
+use crate::feedback::{Diagnostic, Severity, capitalised, count};
 use crate::network::{GlobalTest, Solution};
-use crate::project::Estimator;
+use crate::project::{Edit, Estimator, Settings};
 use crate::units::{Quantity, fixed};
 
 const WORST_SHOWN: usize = 5;
@@ -19,6 +19,9 @@ pub fn show(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
     section(ui, "Summary");
     let (colour, verdict, detail) = verdict(ui, state);
     banner(ui, colour, &verdict, &detail);
+    if state.solution().is_none() && !state.is_stale() {
+        ways_out(ui, state, out);
+    }
     let problems = state.diagnostics().filter(|found| found.severity() != Severity::Note).count();
     if problems > 0 && state.tab != Tab::Problems && !state.project().observations().is_empty() {
         out.extend(link(ui, format!("See {}", count(problems, "problem"))).then_some(Command::ShowTab(Tab::Problems)));
@@ -60,6 +63,23 @@ pub fn show(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
     }
 }
 
+/// Where there is no solution, the likelier cause may be a warning, such as of a misspelt name.
+fn ways_out(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
+    let (project, Some(error)) = (state.project(), state.diagnostics().next()) else { return };
+    let is_related = |other: &&Diagnostic| {
+        other.severity() == Severity::Warning
+            && other.stations().take(9).any(|name| error.stations().take(9).any(|own| own == name))
+    };
+    if let Some(warning) = state.diagnostics().find(is_related) {
+        ui.colored_label(ui.visuals().warn_fg_color, warning.to_string());
+    }
+    let is_planned = project.observations().rows().next_back().is_some_and(|row| row.value.is_none());
+    if is_planned && project.settings().estimator != Estimator::Design && ui.button("Turn on design mode").clicked() {
+        let settings = Settings { estimator: Estimator::Design, ..project.settings().clone() };
+        out.push(Command::Edit("turn on design mode".into(), Edit::SetSettings(settings)));
+    }
+}
+
 fn verdict(ui: &Ui, state: &State) -> (Color32, String, String) {
     let visuals = ui.visuals();
     let (quiet, warning, error) = (visuals.weak_text_color(), visuals.warn_fg_color, visuals.error_fg_color);
@@ -72,6 +92,9 @@ fn verdict(ui: &Ui, state: &State) -> (Color32, String, String) {
         }
         (None, Some(first)) if first.severity() == Severity::Error => (error, "No solution", first.to_string()),
         (None, _) => (quiet, "Not adjusted yet", "F5 adjusts the network.".into()),
+        (Some(solution), _) if solution.estimator == Estimator::Design && solution.degrees_of_freedom == 0 => {
+            (warning, "Design, but unchecked", "This plan has no redundancy, so a blunder would not show.".into())
+        }
         (Some(solution), _) if solution.estimator == Estimator::Design => {
             (quiet, "Design", "The precision of the planned network. No measured value is used.".into())
         }
@@ -170,7 +193,11 @@ fn weakest(ui: &mut Ui, state: &State, solution: &Solution, out: &mut Vec<Comman
     });
     match result.ellipse.filter(|ellipse| ellipse.major > 0.0) {
         Some(ellipse) => ui
-            .label(ellipse_text(&display, &ellipse, solution.ellipse_factor(display.confidence)))
+            .label(format!(
+                "{} ({})",
+                ellipse_text(&display, &ellipse, solution.ellipse_factor(display.confidence)),
+                display.confidence_label()
+            ))
             .on_hover_text(hints::ELLIPSE),
         None => ui
             .label(format!("σ height {}", display.error(Quantity::Length, result.sigmas[2].unwrap_or(0.0))))

@@ -182,3 +182,35 @@ fn imported_work_is_unsaved_and_its_warnings_follow_undo() {
     window.ctrl(Key::Z);
     assert_eq!(warnings(&window), 1);
 }
+
+#[test]
+fn a_sheet_with_two_mistakes_is_mended_and_read_again_and_the_misspelt_name_is_pointed_out() {
+    let folder = folder();
+    let mut window = Window::open(&folder);
+    drop_file(&mut window, "control.csv", "name,east,north,fixed\nA,0,0,yes\nB,100,0,yes");
+    window.click("Import");
+    let sheet = "kind,from,to,value\nazimuth,A,P1,36 72 12\ndistance,A,P1,50\ndistance,B,p1,80.623";
+    drop_file(&mut window, "sheet.csv", sheet);
+    std::fs::write(folder.path().join("sheet.csv"), sheet.replace("72", "52")).unwrap();
+    window.click("Read again");
+    window.click("Import");
+    assert!(window.shows("P1 and p1"));
+    window.find("P1, p1");
+    window.click("Merge as P1");
+    assert_at(grid(window.project(), window.solution(), "P1"), [30.0, 40.0], 0.001);
+}
+
+#[test]
+fn planned_observations_offer_design_mode() {
+    let folder = folder();
+    let mut window = Window::open(&folder);
+    for table in
+        ["name,east,north,fixed\nA,0,0,yes\nB,0,100,", "kind,from,to,value\nazimuth,A,B,planned\ndistance,A,B,planned"]
+    {
+        drop_file(&mut window, "plan.csv", table);
+        window.click("Import");
+    }
+    window.click("Turn on design mode");
+    assert!(window.shows("Design, but unchecked"));
+    assert_close(window.ellipse("B").major, 0.0022, 1e-9);
+}
