@@ -13,9 +13,14 @@ use heliotrop::unstable::BareMatrix;
 pub fn floor(BareMatrix { starts, rows, values, order, rank }: &BareMatrix) -> f64 {
     let size = order.len();
     let pattern = SymbolicSparseColMatRef::new_checked(size, size, starts, None, rows);
-    let mut best = f64::INFINITY;
+    let (mut best, mut least_fill) = (f64::INFINITY, usize::MAX);
     for ordering in [SymmetricOrdering::Custom(PermRef::new_checked(order, rank, size)), SymmetricOrdering::Amd] {
         let symbolic = factorize_symbolic_cholesky(pattern, Side::Lower, ordering, Default::default()).unwrap();
+        // An order with far more fill cannot win, and may not fit in memory.
+        least_fill = least_fill.min(symbolic.len_val());
+        if symbolic.len_val() > least_fill + least_fill / 2 {
+            continue;
+        }
         let mut factor = vec![1.0; symbolic.len_val()];
         for threads in [Par::Seq, Par::rayon(0)].repeat(if size > 1_000_000 { 1 } else { 2 }) {
             let mut memory = MemBuffer::new(symbolic.factorize_numeric_llt_scratch::<f64>(threads, Default::default()));
