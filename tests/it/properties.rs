@@ -209,3 +209,16 @@ fn a_planted_scale_and_offset_are_estimated() {
         assert_close(parameter.value, planted, 3.0 * parameter.sigma);
     }
 }
+
+#[test]
+fn no_digit_depends_on_the_number_of_threads() {
+    let project = crate::synthetic::Plan { side: 40, ..Default::default() }.build().project;
+    let [one, three] = [1, 3].map(|threads| {
+        let solution =
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| solve(&project));
+        let mut json = Vec::new();
+        export(&mut json, Format::Json, Subject { project: &project, solution: Some(&solution), notes: &[] }).unwrap();
+        json
+    });
+    assert!(one == three);
+}
