@@ -167,10 +167,9 @@ impl Units {
 
 /// In lower case, without blanks or punctuation.
 pub fn key(text: &str) -> String {
-    text.chars()
-        .filter(|letter| !letter.is_whitespace() && !"_-.".contains(*letter))
-        .flat_map(char::to_lowercase)
-        .collect()
+    let mut key = text.to_lowercase();
+    key.retain(|letter| !letter.is_whitespace() && !matches!(letter, '_' | '-' | '.'));
+    key
 }
 
 impl TableKind {
@@ -207,10 +206,13 @@ impl TableKind {
         let names = self.names();
         let named = |name: &str| {
             let name = key(name.trim_start_matches('#'));
-            let is_among = |names: &str| !name.is_empty() && names.split(' ').any(|known| known == name);
+            let is_among = |names: &str| {
+                !name.is_empty() && names.as_bytes().split(|&byte| byte == b' ').any(|known| known == name.as_bytes())
+            };
             let declared = if let Self::Campaign(table) = self { table.columns() } else { &[] };
-            let of_campaign =
-                declared.iter().position(|column| key(column.name) == name || is_among(column.other_names));
+            let of_campaign = declared.iter().position(|column| {
+                column.name.bytes().filter(|&letter| letter != b'_').eq(name.bytes()) || is_among(column.other_names)
+            });
             of_campaign
                 .map(Column::Campaign)
                 .or_else(|| names.iter().find(|(_, known)| is_among(known)).map(|&(column, _)| column))

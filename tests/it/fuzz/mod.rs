@@ -1,5 +1,6 @@
 //! Damaged files go through each reader and on to the adjustment. Nothing may panic or hang, a refusal must say why,
-//! and a result must be finite. `cargo test fuzz -- --ignored` puts a million inputs through each.
+//! and a result must be finite. `cargo test fuzz -- --ignored` puts a million inputs through each, or as many
+//! as `FUZZ_INPUTS` says.
 
 mod mutation;
 pub mod seeds;
@@ -17,9 +18,13 @@ use crate::support::*;
 use seeds::Seeds;
 
 const QUICK: u64 = 1500;
-const LONG: u64 = 1_000_000;
+
 /// One input takes about a millisecond. This only ends a run that hangs.
 const PATIENCE: Duration = Duration::from_secs(120);
+
+fn long() -> u64 {
+    std::env::var("FUZZ_INPUTS").map_or(1_000_000, |number| number.parse().unwrap())
+}
 
 /// Returns whether there was a result.
 type Reader = fn(&[Vec<u8>], &mut Rng) -> bool;
@@ -201,7 +206,7 @@ macro_rules! parsers {
         }
         mod long {
             use super::*;
-            $(#[test] #[ignore = "takes minutes"] fn $name() { fuzz($seeds(), $reader, LONG) })*
+            $(#[test] #[ignore = "takes minutes"] fn $name() { fuzz($seeds(), $reader, long()) })*
         }
     };
 }
