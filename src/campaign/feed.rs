@@ -86,8 +86,15 @@ pub fn refreshed(project: &Project) -> Result<Project, Invalid> {
             ..Observation::new(reduced.kind, from, Some(to), Some(reduced.value))
         });
     }
+    // Sets get other labels when projects are joined, so a line with as many rows as before is matched by their order.
+    let (line, mut growth) = (|row: &Observation| (row.kind, row.from, row.to), HashMap::<_, isize>::new());
+    old.iter()
+        .map(|&(_, row)| (row, -1))
+        .chain(new.iter().map(|row| (row, 1)))
+        .for_each(|(row, step)| *growth.entry(line(row)).or_default() += step);
+    let identity = |row: &Observation| (line(row), row.set.clone().filter(|_| growth[&line(row)] != 0));
     let mut switches: HashMap<_, VecDeque<_>> = HashMap::new();
-    old.iter().for_each(|(_, row)| switches.entry(key(row)).or_default().push_back((row.enabled, row.held)));
+    old.iter().for_each(|(_, row)| switches.entry(identity(row)).or_default().push_back((row.enabled, row.held)));
     // Where only values have changed the rows stay in place, and so stay selected.
     let stay = old.len() == new.len() && old.iter().zip(&new).all(|((_, old), new)| key(old) == key(new));
     if !stay {
@@ -96,7 +103,7 @@ pub fn refreshed(project: &Project) -> Result<Project, Invalid> {
     let mut ids: Vec<ObservationId> = Vec::new();
     for (index, (mut observation, reduced)) in new.into_iter().zip(&wanted).enumerate() {
         (observation.enabled, observation.held) =
-            switches.get_mut(&key(&observation)).and_then(VecDeque::pop_front).unwrap_or((true, false));
+            switches.get_mut(&identity(&observation)).and_then(VecDeque::pop_front).unwrap_or((true, false));
         observation.set_correlations(ids.iter().rev().copied().zip(reduced.correlations.iter().copied()).collect());
         ids.push(match stay {
             true => refreshed.set_observation(old[index].0, observation).map(|()| old[index].0)?,

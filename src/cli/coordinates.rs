@@ -61,7 +61,14 @@ pub fn fit(Fit { onto, in_space, keep_scale, solve }: Fit) -> Result<(), Failure
     let (Imported { project, diagnostics: notes }, progress) =
         (load(&solve.files, &solve.choices, &solve.output)?, Progress::default());
     let known = onto
-        .map(|path| points::read_table(Source::read(&path)?, project.settings().crs.as_ref(), &progress))
+        .map(|path| {
+            points::read_table(
+                Source::read(&path)?,
+                project.settings().crs.as_ref(),
+                solve.choices.import_options(),
+                &progress,
+            )
+        })
         .transpose()?;
     let fitted = job::fit(&project, known, FitOptions { in_space, keeps_scale: keep_scale }, &progress);
     let mut result = fitted.map_err(|causes| Failure(Status::Unsolved, causes))?;

@@ -1,7 +1,8 @@
 //! The campaigns' tables, as `project` declares them.
 
 use super::columns::Column;
-use super::sheet::{Fault, Row, Sheet};
+use super::fault::Fault;
+use super::sheet::{Row, Sheet};
 use super::{Refused, Target, bare_angles};
 use crate::project::{CampaignTable, CellKind, Record, Value};
 use crate::units::{AngleUnit, Bearing};

@@ -1,7 +1,8 @@
 //! The instruments table.
 
 use super::columns::Column;
-use super::sheet::{Fault, Row, Sheet};
+use super::fault::Fault;
+use super::sheet::{Row, Sheet};
 use super::{Refused, Target};
 use crate::project::{Instrument, InstrumentUnknowns};
 use crate::units::ParseError;

@@ -60,20 +60,3 @@ fn ranges(lines: &[usize]) -> String {
     let shown = runs.by_ref().take(MOST_RANGES).map(text).collect::<Vec<_>>().join(", ");
     if runs.next().is_some() { shown + " …" } else { shown }
 }
-
-/// The lines that are not blank, with their numbers.
-pub fn numbered(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty())
-}
-
-/// The letters from `range.start` on, counted from 0, without blanks around them; empty past the end.
-pub fn cut(line: &str, range: std::ops::Range<usize>) -> &str {
-    let byte = |letters: usize| {
-        if line.is_ascii() {
-            letters.min(line.len())
-        } else {
-            line.char_indices().nth(letters).map_or(line.len(), |(at, _)| at)
-        }
-    };
-    line[byte(range.start)..byte(range.end)].trim()
-}

@@ -1,6 +1,6 @@
 //! Tables that are not CSV with a header: point lists, and columns between blanks. Both are made into such CSV.
 
-use super::ledger::numbered;
+use super::lines::numbered;
 use crate::units::parse_number;
 
 const SEPARATORS: [char; 4] = ['\t', ';', ',', ' '];

@@ -4,7 +4,9 @@ use foldhash::HashMap;
 
 use super::{Clashes, Target};
 use crate::feedback::Diagnostic;
-use crate::project::{Deflection, Invalid, Kind, Observation, Project, Station, StationId};
+use crate::project::{
+    CampaignTable, Deflection, Instrument, Invalid, Kind, Observation, Project, Settings, Station, StationId, Value,
+};
 
 /// Adds `new`, or fills in the station of its name. A fixed coordinate replaces an approximate one.
 pub fn station(target: &mut Target, new: Station) -> Result<StationId, Invalid> {
@@ -14,13 +16,14 @@ pub fn station(target: &mut Target, new: Station) -> Result<StationId, Invalid> 
     let (name, notes, clashes) = (&new.name, &mut target.notes, target.options.clashes);
     let mut prefers_new = |what: &str, differ: bool, fixed: [bool; 2]| match (differ, fixed) {
         (false, _) => Ok(false),
-        _ if clashes != Clashes::Refuse => Ok(clashes == Clashes::Replace),
+
         (true, [old, new]) if old != new => {
             notes.push(Diagnostic::note(format!(
                 "{name} is given twice. Its fixed {what} is used, and the other is not."
             )));
             Ok(new)
         }
+        _ if clashes != Clashes::Refuse => Ok(clashes == Clashes::Replace),
         _ => Err(Invalid(format!(
             "{name} is given twice, with a different {what}. If one name is used for two points, rename one; else remove one of the lines, or use --clashes keep or replace."
         ))),
@@ -95,17 +98,45 @@ pub fn project(target: &mut Target, other: Project) -> Result<(), Invalid> {
             "It is in another CRS than the project that it would join. Choose one for both (--crs).".into(),
         ));
     }
+    let [ours, theirs] = [&target.project, &other].map(|project| Settings {
+        crs: None,
+        display: Default::default(),
+        ..project.settings().clone()
+    });
+    if ours != theirs {
+        target.notes.push(Diagnostic::warning("The projects differ in their settings, such as refraction or the method. Those of the first are used; check them."));
+    }
     target.project.origins.extend(other.origins.iter().cloned());
     let mut instruments = HashMap::default();
     for (id, instrument) in other.instruments().iter() {
         let same = target.project.instruments().iter().find(|&(_, known)| known == instrument).map(|(id, _)| id);
-        instruments.insert(id, same.map_or_else(|| target.project.add_instrument(instrument.clone()), Ok)?);
+        let names =
+            [instrument.name.clone()].into_iter().chain((2..).map(|number| format!("{} ({number})", instrument.name)));
+        let name = { names }.find(|name| target.project.instrument_named(name).is_none()).unwrap_or_default();
+        instruments.insert(
+            id,
+            same.map_or_else(|| target.project.add_instrument(Instrument { name, ..instrument.clone() }), Ok)?,
+        );
     }
     let mut stations = HashMap::default();
     for (id, new) in other.stations().iter() {
         stations.insert(id, station(target, new.clone())?);
     }
-    other.records().rows().try_for_each(|record| target.project.add_record(record.clone()).map(drop))?;
+    // Each project numbers its setups from 1, and has a first instrument of its own.
+    let earlier = target.project.records_of(CampaignTable::Pointings).count();
+    for mut record in other.records().rows().cloned() {
+        if record.table == CampaignTable::Pointings {
+            let named = record.text("instrument");
+            let own = if named.is_empty() { other.instruments().ids().next() } else { other.instrument_named(named) };
+            if let Some(instrument) = own.and_then(|id| target.project.instruments().get(instruments[&id])) {
+                record.set("instrument", Some(Value::Text(instrument.name.as_str().into())));
+            }
+            if earlier > 0 {
+                record.set_apart(&earlier.to_string());
+            }
+        }
+        target.project.add_record(record)?;
+    }
     let (mut labels, mut sets) = (SetLabels::new(&target.project), HashMap::default());
     for (id, old) in other.observations().iter() {
         let from = stations[&old.from];
@@ -114,7 +145,7 @@ pub fn project(target: &mut Target, other: Project) -> Result<(), Invalid> {
             from,
             to: old.to.map(|to| stations[&to]),
             back: old.back.map(|back| stations[&back]),
-            set: if old.kind == Kind::Direction { Some(set()) } else { old.set.clone() },
+            set: if old.kind == Kind::Direction && !old.is_reduced { Some(set()) } else { old.set.clone() },
             instrument: other.instrument_of(old).map(|instrument| instruments[&instrument]),
             ..old.clone()
         };

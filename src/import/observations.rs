@@ -4,7 +4,8 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::columns::{Column, key};
-use super::sheet::{Fault, Row, Sheet};
+use super::fault::Fault;
+use super::sheet::{Row, Sheet};
 use super::{Refused, Target};
 use crate::feedback::{Diagnostic, list};
 use crate::project::{Kind, Observation};

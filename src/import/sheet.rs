@@ -4,35 +4,14 @@ use std::cell::OnceCell;
 use std::fmt::Display;
 
 use super::columns::{Column, TableKind, Units, key};
+use super::fault::{Fault, MOST_ERRORS, refusal};
 use super::{Refused, Target};
 use crate::feedback::{Diagnostic, list, plural};
-use crate::project::{CellKind, Invalid};
+use crate::project::CellKind;
 use crate::units::{Angle, AngleUnit, Bearing, ParseError, is_bare_number, parse_angle, parse_number};
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 const LINES_SEARCHED_FOR_HEADER: usize = 50;
-const MOST_ERRORS: usize = 20;
-
-/// Why a row cannot be read.
-pub struct Fault(pub String);
-
-impl From<ParseError> for Fault {
-    fn from(error: ParseError) -> Self {
-        Self(error.0)
-    }
-}
-
-impl From<Invalid> for Fault {
-    fn from(error: Invalid) -> Self {
-        Self(error.0)
-    }
-}
-
-impl Fault {
-    pub fn new(message: impl Display) -> Self {
-        Self(message.to_string())
-    }
-}
 
 pub struct Sheet<'a> {
     pub kind: TableKind,
@@ -71,6 +50,10 @@ impl<'a> Sheet<'a> {
             {
                 let Some(Ok(record)) = reader(line, separator).into_records().next() else { continue };
                 let headers: Vec<String> = record.iter().map(|cell| cleaned(cell).to_owned()).collect();
+                // A point that is called D and described as STN is no header.
+                if headers.iter().filter(|header| parse_number(header).is_ok()).count() >= 2 {
+                    continue;
+                }
                 let known = |kind: TableKind| {
                     headers.iter().filter_map(|header| Some(kind.column(header)?.0)).collect::<Vec<_>>()
                 };
@@ -174,6 +157,10 @@ impl<'a> Sheet<'a> {
         self.position(column).is_some()
     }
 
+    pub fn names_a_unit(&self, column: Column) -> bool {
+        self.length_unit.or(self.units(column).metres).is_some()
+    }
+
     pub fn units(&self, column: Column) -> Units {
         self.position(column).and_then(|at| self.columns[at]).map(|(_, units)| units).unwrap_or_default()
     }
@@ -208,9 +195,13 @@ impl<'a> Sheet<'a> {
         target: &mut Target,
         mut read: impl FnMut(&mut Target, &Row) -> Result<(), Fault>,
     ) -> Result<(), Refused> {
-        let (mut errors, mut rows) = (Vec::new(), 0);
+        let (mut errors, mut rows, mut unnamed) = (Vec::new(), 0, None);
         self.visit(|row| {
             rows += 1;
+            let has_stray_cell = || {
+                self.headers.iter().zip(row.record).any(|(header, cell)| header.is_empty() && !cleaned(cell).is_empty())
+            };
+            unnamed = unnamed.or_else(|| has_stray_cell().then_some(row.line));
             if let Err(Fault(message)) = row.check_shape().and_then(|()| read(target, row)) {
                 errors.push(Diagnostic::error(message).at_line(self.file, row.line));
             }
@@ -219,8 +210,6 @@ impl<'a> Sheet<'a> {
         target.progress.check()?;
         if rows == 0 {
             errors.push(self.in_header("There is a header, but no row below it."));
-        } else if errors.len() == MOST_ERRORS {
-            errors.push(Diagnostic::error("Reading stopped here. Mend these lines and try again.").in_file(self.file));
         }
         let unknown =
             self.headers.iter().zip(&self.columns).filter(|(header, column)| column.is_none() && !header.is_empty());
@@ -230,7 +219,12 @@ impl<'a> Sheet<'a> {
             let message = format!("The {columns} {} {are} not known, and not used.", list(&unknown));
             target.notes.push(Diagnostic::warning(message).at_line(self.file, self.header_line));
         }
-        if errors.is_empty() { Ok(()) } else { Err(Refused { errors }) }
+        if let Some(line) = unnamed {
+            target.notes.push(
+                Diagnostic::warning("A column has no header, and is not used. Give it one.").at_line(self.file, line),
+            );
+        }
+        refusal(errors, self.file)
     }
 
     fn decimal_marks(&self) -> [bool; 2] {
@@ -296,6 +290,17 @@ impl Row<'_> {
     /// `None` for a cell that is empty or absent.
     pub fn text(&self, column: Column) -> Option<&str> {
         Some(cleaned(self.record.get(self.sheet.position(column)?)?)).filter(|cell| !cell.is_empty())
+    }
+
+    /// All the cells of a column that may repeat.
+    pub fn joined(&self, wanted: Column) -> String {
+        let cells = self
+            .sheet
+            .columns
+            .iter()
+            .zip(self.record)
+            .filter(|(column, _)| column.is_some_and(|(column, _)| column == wanted));
+        Vec::from_iter(cells.map(|(_, cell)| cleaned(cell)).filter(|cell| !cell.is_empty())).join(" ")
     }
 
     pub fn required(&self, column: Column, name: &str) -> Result<&str, Fault> {

@@ -1,7 +1,8 @@
 //! The stations table.
 
 use super::columns::{Column, key};
-use super::sheet::{Fault, Row, Sheet};
+use super::fault::Fault;
+use super::sheet::{Row, Sheet};
 use super::{AxisOrder, Refused, Target, merge};
 use crate::feedback::{Diagnostic, list};
 use crate::project::{Components, Deflection, Kind, Observation, Position, Station, StationId};
@@ -34,6 +35,13 @@ pub fn read(target: &mut Target, sheet: &Sheet, order: Option<AxisOrder>) -> Res
 (true, Some(AxisOrder::EastNorth)) => [Column::X, Column::Y],
 (true, Some(AxisOrder::NorthEast)) => [Column::Y, Column::X],
 (true, None) => return Err(sheet.in_header("X is east to some and north to others. Say which with --axes en (X is east) or --axes ne, or name the columns east and north.").into()), };
+    if target.project.settings().crs.as_ref().is_some_and(|crs| (crs.unit() - 1.0).abs() > 0.01)
+        && sheet.has(Column::Height)
+        && !sheet.names_a_unit(Column::Height)
+    {
+        let message = "East and north are in the unit of the CRS, but the heights were taken as metres. If they are feet, write \"height (US ft)\", or use --length-unit.";
+        target.notes.push(Diagnostic::warning(message).at_line(sheet.file, sheet.header_line));
+    }
     let mut fixed_in_north_only = Vec::new();
     sheet.read(target, |target, row| {
         let station = station(target, row, axes)?;
@@ -84,7 +92,7 @@ fn station(target: &Target, row: &Row, [east, north]: [Column; 2]) -> Result<Sta
             east: deflection(Column::DeflectionEast)?,
         },
         refraction: row.number(Column::Refraction)?,
-        note: row.text(Column::Note).unwrap_or_default().to_owned(),
+        note: row.joined(Column::Note),
         ..Station::named(name)
     };
     // With no coordinates at all, "yes" asks for a position, and so gets the message that there is none.

@@ -39,7 +39,8 @@ fn first(causes: Vec<Diagnostic>) -> Refusal {
 }
 
 fn table_in(path: &Path, crs: Option<&Crs>, progress: &Progress) -> Result<Imported, Refusal> {
-    read_table(Source::read(path).map_err(Refusal::Unsolvable)?, crs, progress).map_err(|refused| first(refused.errors))
+    read_table(Source::read(path).map_err(Refusal::Unsolvable)?, crs, Default::default(), progress)
+        .map_err(|refused| first(refused.errors))
 }
 
 impl Task {

@@ -24,8 +24,13 @@ pub fn points(
 }
 
 /// Reads a table whose grid coordinates are in the unit of `crs`.
-pub fn read_table(source: Source, crs: Option<&Crs>, progress: &Progress) -> Result<Imported, Refused> {
-    import(Project::default(), &[source], &Options { crs: crs.cloned(), ..Options::default() }, progress)
+pub fn read_table(
+    source: Source,
+    crs: Option<&Crs>,
+    options: Options,
+    progress: &Progress,
+) -> Result<Imported, Refused> {
+    import(Project::default(), &[source], &Options { crs: crs.cloned(), fix: Vec::new(), ..options }, progress)
 }
 
 /// The stations as given, in grid coordinates where the CRS has them; with `only_fixed`, their fixed coordinates.

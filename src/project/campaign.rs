@@ -369,6 +369,15 @@ impl Record {
         self.table.column(column).into_iter().for_each(|at| self.cells[at] = value.clone());
     }
 
+    /// Keeps a pointing out of the sets of all that lack this mark.
+    pub fn set_apart(&mut self, mark: &str) {
+        let own = match self.text("setup") {
+            "" => self.number("instrument_height").unwrap_or(0.0).to_string(),
+            label => label.to_owned(),
+        };
+        self.set("setup", Some(Value::Text(format!("{mark}/{own}").into())));
+    }
+
     pub fn missing_column(&self) -> Option<&'static str> {
         self.table
             .columns()

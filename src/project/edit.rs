@@ -1,8 +1,8 @@
 use std::collections::HashSet;
 
 use super::{
-    Instrument, InstrumentId, Invalid, Kind, Observation, ObservationId, Project, Record, RecordId, Settings, Station,
-    StationId, require,
+    CampaignTable, Instrument, InstrumentId, Invalid, Kind, Observation, ObservationId, Project, Record, RecordId,
+    Settings, Station, StationId, require,
 };
 
 /// A change to a project.
@@ -104,8 +104,25 @@ impl Project {
         kept.position = kept.position.or(removed.position);
         kept.height = kept.height.or(removed.height);
         kept.geoid_height = kept.geoid_height.or(removed.geoid_height);
+        (kept.datum, kept.refraction) = (kept.datum.or(removed.datum), kept.refraction.or(removed.refraction));
+        if kept.deflection == Default::default() {
+            kept.deflection = removed.deflection;
+        }
+        if kept.note != removed.note {
+            kept.note = format!("{} {}", kept.note, removed.note).trim().to_owned();
+        }
         let name = kept.name.clone();
         self.set_station(keep, kept)?;
+        for (id, record) in self.clone().records_of(CampaignTable::Pointings) {
+            let ends = ["station", "target"].map(|column| record.text(column));
+            if ends.contains(&&*name) && ends.contains(&&*removed.name) {
+                self.records.remove(id);
+            } else if ends[0] == &*removed.name {
+                let mut record = record.clone();
+                record.set_apart(&removed.name);
+                self.records.replace(id, record)?;
+            }
+        }
         self.rename_in_records(|other| Some(if *other == removed.name { name.clone() } else { other.clone() }));
 
         let observations = self.observations.clone();

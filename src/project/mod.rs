@@ -6,12 +6,12 @@ mod edit;
 mod file;
 mod history;
 mod instrument;
+mod json_list;
 mod kind;
 mod names;
 mod notation;
 mod observation;
 mod record_text;
-mod records;
 mod settings;
 mod station;
 mod table;
@@ -25,9 +25,9 @@ pub use campaign::{Campaign, CampaignTable, CellKind, Record, Value};
 pub use edit::Edit;
 pub use history::{Change, History, Revision};
 pub use instrument::{Instrument, InstrumentFigure, InstrumentUnknowns, Sight};
+pub use json_list::write_records;
 pub use kind::{Family, Kind};
 pub use observation::Observation;
-pub use records::write_records;
 pub use settings::{Axes, Display, Estimator, OutlierTest, Scaling, Settings};
 pub use station::{Axis, Components, Deflection, Position, Station};
 pub use table::{Id, Table};
@@ -269,7 +269,18 @@ impl Project {
 
     pub fn set_instrument(&mut self, id: InstrumentId, instrument: Instrument) -> Result<(), Invalid> {
         self.check_instrument(Some(id), &instrument)?;
-        self.instruments.replace(id, instrument).map(drop)
+        let name: Arc<str> = instrument.name.as_str().into();
+        let old = self.instruments.replace(id, instrument)?;
+        for (id, record) in self
+            .clone()
+            .records_of(CampaignTable::Pointings)
+            .filter(|(_, record)| *name != old.name && record.text("instrument") == old.name)
+        {
+            let mut record = record.clone();
+            record.set("instrument", Some(Value::Text(Arc::clone(&name))));
+            self.records.replace(id, record)?;
+        }
+        Ok(())
     }
 
     fn check_instrument(&self, id: Option<InstrumentId>, instrument: &Instrument) -> Result<(), Invalid> {

@@ -157,3 +157,106 @@ fn a_misfit_between_the_faces_that_every_round_repeats_keeps_its_sight() {
     });
     assert_eq!(project(&[&pointings]).observations().len(), 12);
 }
+
+fn rises(project: &Project) -> Vec<String> {
+    project
+        .observations()
+        .rows()
+        .map(|row| format!("{} {}", project.describe(row), row.value.unwrap().si()).replace("height difference ", ""))
+        .collect()
+}
+
+/// From readings such as `331 A 1.5`.
+fn level_run(readings: &str) -> Project {
+    let line = |reading: &str| {
+        let [word, point, staff] = Vec::from_iter(reading.split(' '))[..] else { panic!() };
+        format!("110001+{point:0>8} {word}.08+{:08.0}", staff.parse::<f64>().unwrap() * 1e5)
+    };
+    project(&[&table("410001+?......1", readings.split("; "), line)])
+}
+
+#[test]
+fn intermediate_sights_stay_with_their_own_back_sight() {
+    assert_eq!(
+        rises(&level_run("331 A 1.5; 333 X 1.0; 331 B 1.2; 333 Y 1.0; 332 C 1.1")),
+        ["A → X 0.5", "B → Y 0.2", "B → C 0.1"]
+    );
+    assert_eq!(
+        rises(&level_run("331 A 1.5; 332 1 1.0; 331 1 1.2; 333 X 1.0; 331 1 1.3; 332 C 1.0")),
+        ["A → X 0.7", "A → C 0.8"]
+    );
+}
+
+#[test]
+fn turning_points_may_all_have_one_number() {
+    assert_eq!(rises(&level_run("331 A 1.5; 332 1 1.0; 331 1 1.6; 332 1 1.0; 331 1 1.7; 332 B 1.0")), ["A → B 1.8"]);
+}
+
+#[test]
+fn a_target_that_comes_again_in_another_direction_gets_a_warning() {
+    let shots = "110006+0000000P 21.322+20000000 31..00+00020000\n110007+0000000P 21.322+25000000 31..00+00020500";
+    assert!(
+        said(&with_control(&format!("{GSI}{shots}")).diagnostics)
+            .contains("line 7: P is read again in another direction")
+    );
+}
+
+#[test]
+fn an_rw5_backsight_by_azimuth_orients_the_setup() {
+    let project = project(&[
+        "MO,AD0,UN1\nOC,OP1,N 0.0,E 0.0,EL0.0\nBK,OP1,BP0,BS80.0000,BC0.0000\nSS,OP1,FP2,AR10.0000,ZE90.0000,SD50.0",
+    ]);
+    assert_eq!(project.stations().len(), 2);
+    assert_at(grid(&project, &solve(&project), "2"), [50.0, 0.0], 1e-6);
+}
+
+#[test]
+fn landxml_backsights_wait_for_the_observations_of_their_setups() {
+    let setup = |id| {
+        format!(
+            r#"<InstrumentSetup id="{id}" stationName="{id}"><Backsight circle="0"><BacksightPoint name="K"/></Backsight></InstrumentSetup>"#
+        )
+    };
+    let shot =
+        |id| format!(r#"<RawObservation setupID="{id}" horizAngle="1"><TargetPoint name="N"/></RawObservation>"#);
+    let project = project(&[&format!(
+        r#"<LandXML><Metric linearUnit="meter"/>{}{}{}{}</LandXML>"#,
+        setup("S"),
+        setup("T"),
+        shot("S"),
+        shot("T")
+    )]);
+    assert_eq!(
+        Vec::from_iter(project.records().rows().map(|row| row.text("station").to_owned() + row.text("target"))),
+        ["SN", "SK", "TN", "TK"]
+    );
+}
+
+#[test]
+fn an_instruments_table_changes_the_weights_and_not_the_model() {
+    assert!(project(&["instrument,direction_sigma\nT,2", GSI]).settings().curvature);
+}
+
+#[test]
+fn control_is_never_replaced_by_a_download_or_by_an_approximation() {
+    let control = "name,east,north,fixed\nS,500,600,yes";
+    for (files, clashes) in [([control, GSI], Clashes::Replace), (["name,east,north\nS,1,2", control], Clashes::Keep)] {
+        let project = try_import(&files, &Options { clashes, ..Options::default() }).unwrap().project;
+        assert_eq!(
+            project.stations().rows().next().unwrap().position,
+            Some(Position::Grid { east: 500.0, north: 600.0 })
+        );
+    }
+}
+
+#[test]
+fn a_ray_of_one_day_is_switched_on_when_another_day_meets_it() {
+    let day = |station: &str, east: u32, reading: u32| {
+        format!(
+            "110001+0000000{station} 84..10+{east:08} 85..10+00000000\n110002+0000000K 21.322+00000000 31..00+00010000\n110003+0000000X 21.322+{reading:08}\n"
+        )
+    };
+    let first = project(&[&day("S", 0, 5_000_000)]);
+    assert!(first.observations().rows().any(|row| !row.enabled));
+    assert!(project(&[&saved(&first), &day("T", 100_000, 35_000_000)]).observations().rows().all(|row| row.enabled));
+}

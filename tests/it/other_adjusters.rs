@@ -118,3 +118,14 @@ fn dna_files_in_any_order_are_their_tables_on_the_ellipsoid() {
     assert_eq!(read.observations().rows().filter(|row| !row.enabled).count(), 1);
     assert_same_result(&read, &project_on(Some("EPSG:7855"), &[stations, &observations]), 1e-7);
 }
+
+#[test]
+fn a_starnet_line_that_does_not_fit_its_dimension_is_refused_and_skipped_options_do_nothing() {
+    for (text, cause) in
+        [(".3D\nC A 1000 2000 50 !", "could be a height"), (".2D\nM A-B-C 90-00-00 100 5", "takes two values")]
+    {
+        assert!(said(&try_import(&[text], &Options::default()).unwrap_err().errors).contains(cause));
+    }
+    let project = project(&[".UNITS Meters\n.DATA OFF\n.UNITS FeetUS\n.DATA ON\nD A-B 100"]);
+    assert_eq!(project.observations().rows().next().unwrap().value, Some(Measure::Length(100.0)));
+}

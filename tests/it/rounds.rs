@@ -269,3 +269,43 @@ fn one_anticlockwise_repetition_is_the_angle_between_its_readings() {
     let report = solve_campaign(&project, Campaign::StationAngles);
     assert_close(report.parameters.iter().find(|one| one.name == "repeated_angle").unwrap().value, 30.0 * 3600.0, 1e-6);
 }
+
+fn one_setup(station: &str, zero: u32) -> Project {
+    let pointings = format!(
+        "station,target,setup,instrument,direction\n{station},A,1,T,{zero} 00 00\n{station},B,1,T,{} 00 00",
+        zero + 90
+    );
+    project(&[&format!("instrument,direction_sigma\nT,{}", 1 + zero), &pointings])
+}
+
+fn directions(project: &Project) -> Vec<(f64, bool)> {
+    project.observations().rows().map(|row| (row.value.unwrap().si().to_degrees().round(), row.enabled)).collect()
+}
+
+#[test]
+fn joined_projects_keep_their_setups_instruments_and_switches() {
+    let second = with_observations(&one_setup("S", 30), |at, row| row.enabled = at == 0);
+    let joined = project(&[&saved(&one_setup("S", 0)), &saved(&second)]);
+    assert_eq!(directions(&joined), [(0.0, true), (90.0, true), (30.0, true), (120.0, false)]);
+    assert_eq!(joined.observations().rows().last().unwrap().instrument, joined.instrument_named("T (2)"));
+}
+
+#[test]
+fn pointings_follow_a_renamed_instrument_and_merged_stations() {
+    let first = with_observations(&one_setup("S", 0), |at, row| row.enabled = at == 0);
+    let id = first.instrument_named("T").unwrap();
+    let renamed = refreshed(
+        &first.edited(Edit::SetInstrument(id, Instrument { name: "U".into(), ..Default::default() })).unwrap(),
+    )
+    .unwrap();
+    assert!(
+        renamed.observations().rows().all(|row| row.instrument == Some(id))
+            && directions(&renamed) == directions(&first)
+    );
+
+    let two =
+        project(&["station,target,direction\nS,A,0 00 00\nS,B,90 00 00\nS,s,5 00 00\ns,A,30 00 00\ns,B,120 00 00"]);
+    let [keep, remove] = ["S", "s"].map(|name| two.station_named(name).unwrap());
+    let merged = refreshed(&two.edited(Edit::MergeStations { keep, remove }).unwrap()).unwrap();
+    assert_eq!(directions(&merged), [0.0, 90.0, 30.0, 120.0].map(|degrees| (degrees, true)));
+}

@@ -212,3 +212,20 @@ fn a_clash_is_settled_as_chosen() {
         assert_eq!(project.stations().rows().next().unwrap().height, Some(height));
     }
 }
+
+#[test]
+fn a_point_whose_name_and_description_are_names_of_columns_is_no_header() {
+    let list = "C,100,200,10,IP\nD,120,220,12,STN\nE,130,230,13,TREE";
+    let project =
+        try_import(&[list], &Options { axes: Some(AxisOrder::NorthEast), ..Options::default() }).unwrap().project;
+    assert_eq!(Vec::from_iter(project.stations().rows().map(|one| one.height.unwrap())), [10.0, 12.0, 13.0]);
+}
+
+#[test]
+fn no_cell_and_no_doubt_about_a_unit_is_passed_over() {
+    let options = Options { crs: Crs::new("EPSG:2263").ok(), ..Options::default() };
+    let read = try_import(&["name,east,north,height,,code,description\nA,1,2,3,stray,IP,bent"], &options).unwrap();
+    assert_eq!(read.project.stations().rows().next().unwrap().note, "IP bent");
+    let said = said(&read.diagnostics);
+    assert!(said.contains("line 2: A column has no header") && said.contains("heights were taken as metres"));
+}

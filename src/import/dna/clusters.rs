@@ -5,9 +5,9 @@ use nalgebra::{DMatrix, Matrix3, Vector3};
 use super::Lines;
 use super::measurements::Known;
 use crate::geodesy::{Ellipsoid, Geographic};
-use crate::import::ledger::cut;
+use crate::import::fault::Fault;
+use crate::import::lines::cut;
 use crate::import::merge;
-use crate::import::sheet::Fault;
 use crate::project::{Kind, Observation, Project};
 use crate::units::{Angle, AngleUnit, Bearing, Measure, ParseError, parse_angle, parse_number};
 

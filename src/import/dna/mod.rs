@@ -7,13 +7,11 @@ mod stations;
 pub use measurements::read as read_measurements;
 pub use stations::{read as read_stations, read_geoid};
 
-use super::ledger::{cut, numbered};
-use super::sheet::Fault;
+use super::fault::{Fault, MOST_ERRORS, refusal};
+use super::lines::{cut, numbered};
 use super::{Refused, Target};
 use crate::feedback::Diagnostic;
 use crate::units::parse_number;
-
-const MOST_ERRORS: usize = 20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Part {
@@ -74,5 +72,5 @@ fn each<'a>(
         );
     }
     errors.extend((count == 0).then(|| Diagnostic::error("There is a header, but no record below it.").in_file(file)));
-    if errors.is_empty() { Ok(count) } else { Err(Refused { errors }) }
+    refusal(errors, file).map(|()| count)
 }

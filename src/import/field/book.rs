@@ -7,8 +7,8 @@ use super::datum::Frame;
 use super::levelling::Levelling;
 use crate::feedback::{Diagnostic, count, list};
 use crate::geodesy::plane::{Point, bearing, heading};
+use crate::import::fault::Fault;
 use crate::import::ledger::Ledger;
-use crate::import::sheet::Fault;
 use crate::import::{Clashes, Refused, Target};
 use crate::project::{CampaignTable, Kind, Observation, Position, Record, Station, Value};
 use crate::units::{Angle, AngleFormat, LengthUnit, Measure, wrap};
@@ -57,8 +57,10 @@ struct Setup {
     station: String,
     label: String,
     set: usize,
-    /// The targets of the current set in their order, with their readings in face I.
-    readings: Vec<(String, f64)>,
+    /// The targets of the current set, with their places in its order and their first readings in face I.
+    readings: HashMap<String, (usize, f64)>,
+    /// The bearing of the circle's zero, as the file states it.
+    turn: Option<f64>,
     has_face_two: bool,
     /// For each name in the file: the points that it has stood for, with their distances.
     points: HashMap<String, Vec<(String, f64)>>,
@@ -120,7 +122,7 @@ impl<'a, 'b> FieldBook<'a, 'b> {
         text: &str,
         mut read: impl FnMut(&mut Self, usize, &str) -> Result<(), Fault>,
     ) -> Result<(), Refused> {
-        for (line, record) in crate::import::ledger::numbered(text) {
+        for (line, record) in crate::import::lines::numbered(text) {
             self.target.progress.check()?;
             if let Err(Fault(cause)) = read(self, line, record) {
                 self.ledger.lose(line, cause);
@@ -189,7 +191,7 @@ impl<'a, 'b> FieldBook<'a, 'b> {
         let known = project.station_named(name).and_then(|id| Some((id, project.stations().get(id)?.clone())));
         let old = known.as_ref().map_or_else(|| Station::named(name), |(_, old)| old.clone());
         let is_ours = old.given().is_empty() || self.placed.contains(name);
-        let replaces = !is_ours && self.target.options.clashes == Clashes::Replace;
+        let replaces = !is_ours && self.target.options.clashes == Clashes::Replace && old.fixed.is_empty();
         let is_ours = is_ours || replaces;
         let (first, second) = if replaces || (overrides && is_ours) {
             ((position, height), (old.position, old.height))
@@ -214,7 +216,7 @@ impl<'a, 'b> FieldBook<'a, 'b> {
             }
             (true, false) => self.ledger.pass(
                 line,
-                "coordinates of stations that the project has already, and keeps unless --clashes is replace",
+                "coordinates of stations that the project has already, and keeps unless they are free and --clashes is replace",
             ),
             _ => {}
         }
@@ -238,6 +240,10 @@ impl<'a, 'b> FieldBook<'a, 'b> {
         self.setup.iter_mut().for_each(|setup| setup.backsight = backsight.clone());
     }
 
+    pub fn state_turn(&mut self, radians: Option<f64>) {
+        self.setup.iter_mut().for_each(|setup| setup.turn = radians);
+    }
+
     fn close_set(&mut self) {
         let Some(setup) = self.setup.as_mut().filter(|setup| !setup.readings.is_empty()) else { return };
         if let Some((line, target, reading)) = setup.backsight.take() {
@@ -246,7 +252,7 @@ impl<'a, 'b> FieldBook<'a, 'b> {
         }
         self.setup
             .iter_mut()
-            .for_each(|setup| (setup.set, setup.readings, setup.has_face_two) = (setup.set + 1, Vec::new(), false));
+            .for_each(|setup| (setup.set, setup.readings, setup.has_face_two) = (setup.set + 1, HashMap::new(), false));
     }
 
     pub fn point(&mut self, line: usize, mut pointing: Pointing) -> Result<(), Fault> {
@@ -266,7 +272,7 @@ impl<'a, 'b> FieldBook<'a, 'b> {
             self.set_up_unnamed(line, [None; 3])?;
         }
         self.tell_apart(&mut pointing);
-        if self.starts_a_set(&pointing) {
+        if self.starts_a_set(line, &pointing) {
             self.close_set();
         }
         self.add(&pointing)?;
@@ -274,7 +280,11 @@ impl<'a, 'b> FieldBook<'a, 'b> {
         if let Some(setup) = &mut self.setup {
             setup.backsight.take_if(|(_, target, _)| *target == pointing.target);
             setup.has_face_two |= pointing.is_face_two();
-            setup.readings.extend(pointing.reading().map(|reading| (pointing.target.clone(), reading)));
+            let at = setup.readings.len();
+            pointing
+                .reading()
+                .into_iter()
+                .for_each(|reading| _ = setup.readings.entry(pointing.target.clone()).or_insert((at, reading)));
         }
         Ok(())
     }
@@ -297,15 +307,19 @@ impl<'a, 'b> FieldBook<'a, 'b> {
     }
 
     /// A round ends when it has had both faces and comes back to its first target, or when the circle is turned.
-    fn starts_a_set(&self, pointing: &Pointing) -> bool {
-        let Some((setup, reading)) = self.setup.as_ref().zip(pointing.reading()) else { return false };
-        let Some(at) = setup.readings.iter().position(|(target, _)| *target == pointing.target) else { return false };
-        let is_turned = wrap(reading - setup.readings[at].1).abs() > TURNED;
-        !pointing.is_face_two()
-            && (is_turned
-                || (at == 0
-                    && setup.has_face_two
-                    && setup.readings.iter().any(|(target, _)| *target != pointing.target)))
+    fn starts_a_set(&mut self, line: usize, pointing: &Pointing) -> bool {
+        let Some((setup, reading)) = self.setup.as_ref().zip(pointing.reading()).filter(|_| !pointing.is_face_two())
+        else {
+            return false;
+        };
+        let Some(&(at, first)) = setup.readings.get(&pointing.target) else { return false };
+        let (is_turned, is_round) =
+            (wrap(reading - first).abs() > TURNED, at == 0 && setup.has_face_two && setup.readings.len() > 1);
+        if is_turned && !is_round && (at > 0 || setup.readings.len() == 1) {
+            let name = &pointing.target;
+            self.warn(line, format!("{name} is read again in another direction, so the circle is taken as turned, and all that follows rests on {name}. If this is another point, rename it in the file."));
+        }
+        is_turned || is_round
     }
 
     fn add(&mut self, pointing: &Pointing) -> Result<(), Fault> {
@@ -348,8 +362,11 @@ impl<'a, 'b> FieldBook<'a, 'b> {
     /// A setup with coordinates shows in which frame the instrument worked.
     fn note_frame(&mut self, station: String, pointing: &Pointing) -> Result<(), Fault> {
         let (Some(reading), Some(setup)) = (pointing.reading(), &self.setup) else { return Ok(()) };
-        let (set, along) =
-            ((setup.label.clone(), setup.set), pointing.level_distance().map(|distance| heading(reading) * distance));
+        let (set, stated_turn, along) = (
+            (setup.label.clone(), setup.set),
+            setup.turn,
+            pointing.level_distance().map(|distance| heading(reading) * distance),
+        );
         if let (None, [Some(east), Some(north), up], Some(along)) = (self.position(&station), pointing.computed, along)
         {
             let rise = pointing
@@ -376,6 +393,7 @@ impl<'a, 'b> FieldBook<'a, 'b> {
                 set: set.clone(),
                 origin,
                 turn: None,
+                stated_turn,
                 target: None,
             });
         }

@@ -17,6 +17,8 @@ pub struct Frame {
     pub origin: Point,
     /// The bearing of the circle's zero, if a stored point was sighted.
     pub turn: Option<f64>,
+    /// The same from the azimuth of a backsight record.
+    pub stated_turn: Option<f64>,
     /// The first target with a distance: its name, its reading and that distance.
     pub target: Option<(String, f64, f64)>,
 }
@@ -35,7 +37,7 @@ pub fn adopt_frames(target: &mut Target) -> Result<(), Invalid> {
     {
         let ends = [project.station_or_new(&frame.station)?, project.station_or_new(name)?];
         if pieces.extract_if(.., |piece| ends.iter().all(|end| piece.contains(end))).count() > 0 {
-            leading.push((frame, ends, reading + frame.turn.unwrap_or(0.0), *distance));
+            leading.push((frame, ends, reading + frame.turn.or(frame.stated_turn).unwrap_or(0.0), *distance));
         }
     }
     let mut place = |id: StationId, at: Point, components: Components, is_fixed: bool| {
@@ -98,16 +100,51 @@ fn rigid_pieces(project: &Project) -> Vec<HashSet<StationId>> {
     pieces
 }
 
-/// A target that one station saw without a distance cannot be placed. Its pointings still serve the instrument's errors.
-pub fn switch_off_single_rays(target: &mut Target, is_new: impl Fn(StationId) -> bool) -> Result<(), Invalid> {
-    let project = target.project.clone();
-    let (mut observers, mut placed): (HashMap<StationId, StationId>, HashSet<StationId>) = Default::default();
-    for row in project.observations().rows().filter(|row| row.enabled) {
-        let is_ray = row.is_reduced && matches!(row.kind, Kind::Direction | Kind::Zenith);
+/// The stations that have more than rays from one other.
+fn placed<'a>(rows: impl Iterator<Item = &'a Observation>) -> HashSet<StationId> {
+    let (mut observers, mut placed) = (HashMap::new(), HashSet::new());
+    for row in rows {
         placed.extend(row.stations().filter(|&station| {
-            !is_ray || station == row.from || *observers.entry(station).or_insert(row.from) != row.from
+            !is_ray(row) || station == row.from || *observers.entry(station).or_insert(row.from) != row.from
         }));
     }
+    placed
+}
+
+fn is_ray(row: &Observation) -> bool {
+    row.is_reduced && matches!(row.kind, Kind::Direction | Kind::Zenith)
+}
+
+/// An earlier import may have switched off a ray that a new one meets.
+fn switch_on_met_rays(target: &mut Target) -> Result<(), Invalid> {
+    let project = target.project.clone();
+    let (rows, in_use) = (|| project.observations().rows(), |row: &&Observation| row.enabled);
+    let (now, with_rays) = (placed(rows().filter(in_use)), placed(rows().filter(|row| row.enabled || is_ray(row))));
+    let is_free = |id: &StationId| project.stations().get(*id).is_some_and(|station| !station.fixed.any_horizontal());
+    let met: HashSet<StationId> = rows()
+        .filter(in_use)
+        .filter_map(|row| row.to)
+        .filter(|id| with_rays.contains(id) && !now.contains(id) && is_free(id))
+        .collect();
+    let mut names = std::collections::BTreeSet::new();
+    for (id, row) in project
+        .observations()
+        .iter()
+        .filter(|(_, row)| !row.enabled && is_ray(row) && row.to.is_some_and(|to| met.contains(&to)))
+    {
+        target.project.set_observation(id, Observation { enabled: true, ..row.clone() })?;
+        names.extend(row.to.map(|to| project.name_of(to)));
+    }
+    let message = format!("A second station now sees {}, so the earlier sights are switched on.", list(&names));
+    target.notes.extend((!names.is_empty()).then(|| Diagnostic::note(message)));
+    Ok(())
+}
+
+/// A target that one station saw without a distance cannot be placed. Its pointings still serve the instrument's errors.
+pub fn switch_off_single_rays(target: &mut Target, is_new: impl Fn(StationId) -> bool) -> Result<(), Invalid> {
+    switch_on_met_rays(target)?;
+    let project = target.project.clone();
+    let placed = placed(project.observations().rows().filter(|row| row.enabled));
     let is_loose = |id: StationId| {
         is_new(id)
             && !placed.contains(&id)

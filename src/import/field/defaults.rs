@@ -2,7 +2,8 @@
 
 use crate::feedback::Diagnostic;
 use crate::import::Target;
-use crate::project::{Instrument, Invalid};
+use crate::project::{Instrument, Invalid, Kind};
+use crate::units::Quantity;
 
 /// In metres. Rounds cannot show these errors, and without them short sights would get impossible weights.
 const CENTRING: f64 = 0.0005;
@@ -10,37 +11,29 @@ const HEIGHT: f64 = 0.001;
 const REFRACTION: f64 = 0.13;
 
 pub fn assume(target: &mut Target, file: &str) -> Result<(), Invalid> {
-    let project = &mut target.project;
-    if !project.instruments().is_empty()
-        || project
-            .observations()
-            .rows()
-            .any(|row| row.kind.is_distance() || row.kind.error_quantity() == crate::units::Quantity::Angle)
-    {
+    let is_sight = |kind: Kind| kind.is_distance() || kind.error_quantity() == Quantity::Angle;
+    if target.project.observations().rows().any(|row| is_sight(row.kind)) {
+        return Ok(());
+    }
+    if !target.project.settings().curvature && target.project.settings().refraction == 0.0 {
+        let message = format!("Zenith angles allow for curvature, and a refraction of {REFRACTION}.");
+        target.notes.push(Diagnostic::note(message).in_file(file));
+        target.change_settings(|settings| (settings.curvature, settings.refraction) = (true, REFRACTION))?;
+    }
+    if !target.project.instruments().is_empty() {
         return Ok(());
     }
     let name = target.options.instrument.clone().unwrap_or("total station".into());
     let instrument =
         Instrument { name, centring: CENTRING, target_centring: CENTRING, height: HEIGHT, ..Instrument::default() };
-    let is_flat = !project.settings().curvature && project.settings().refraction == 0.0;
     let message = format!(
-        "No instrument is given, so these sigmas are assumed: {}″, {} mm + {} ppm, {} mm centring at each end, and {} mm in each height. Set yours under Instruments, or with --sigma.{}",
+        "No instrument is given, so these sigmas are assumed: {}″, {} mm + {} ppm, {} mm centring at each end, and {} mm in each height. Set yours under Instruments, or with --sigma.",
         instrument.direction,
         instrument.distance * 1e3,
         instrument.distance_ppm,
         CENTRING * 1e3,
         HEIGHT * 1e3,
-        if is_flat {
-            format!(" Zenith angles allow for curvature, and a refraction of {REFRACTION}.")
-        } else {
-            String::new()
-        }
     );
-    project.add_instrument(instrument)?;
     target.notes.push(Diagnostic::note(message).in_file(file));
-    if is_flat {
-        target.change_settings(|settings| (settings.curvature, settings.refraction) = (true, REFRACTION))
-    } else {
-        Ok(())
-    }
+    target.project.add_instrument(instrument).map(drop)
 }

@@ -4,8 +4,8 @@ use super::FieldBook;
 use super::book::{Place, Pointing};
 use super::levelling::{Reading, Sight};
 use crate::import::Refused;
-use crate::import::ledger::numbered;
-use crate::import::sheet::Fault;
+use crate::import::fault::Fault;
+use crate::import::lines::numbered;
 use crate::units::{Angle, AngleFormat, AngleUnit, Bearing, LengthUnit, ParseError, parse_angle};
 
 const STAFF: [(u16, Sight); 6] = [

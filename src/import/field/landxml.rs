@@ -6,7 +6,7 @@ use super::book::{Place, Pointing};
 use super::{FieldBook, number};
 use crate::geodesy::Crs;
 use crate::geodesy::plane::{Point, bearing};
-use crate::import::sheet::Fault;
+use crate::import::fault::Fault;
 use crate::import::xml::{Node, nodes};
 use crate::import::{AxisOrder, Refused};
 use crate::units::{Angle, AngleFormat, AngleUnit, Bearing, LengthUnit, ParseError, parse_angle, wrap};
@@ -33,6 +33,8 @@ struct Reader<'a> {
     order: AxisOrder,
     setups: HashMap<&'a str, usize>,
     used: HashSet<usize>,
+    /// For each setup, the backsight that waits for its next observation.
+    backsights: HashMap<usize, usize>,
     current: Option<usize>,
     /// The line of a pointing whose computed point fits its reading only with the axes swapped.
     swapped: Option<usize>,
@@ -65,8 +67,17 @@ pub fn read(book: &mut FieldBook, text: &str, file: &str) -> Result<(), Refused>
     let (angles, order) =
         (units.map_or("", |units| units.get("angularUnit")), book.target.options.axes.unwrap_or(AxisOrder::NorthEast));
     (book.lengths, book.angles) = (LengthUnit::of(metres), (angles == "grads").then_some(AngleFormat::Gon));
-    let mut reader =
-        Reader { nodes: &nodes, metres, angles, order, setups, used: HashSet::new(), current: None, swapped: None };
+    let mut reader = Reader {
+        nodes: &nodes,
+        metres,
+        angles,
+        order,
+        setups,
+        used: HashSet::new(),
+        backsights: HashMap::new(),
+        current: None,
+        swapped: None,
+    };
     // Points may be listed after the setups that use them.
     let (points, others): (Vec<usize>, Vec<usize>) = (0..nodes.len()).partition(|&at| nodes[at].name == "CgPoint");
     for at in points.into_iter().chain(others) {
@@ -76,6 +87,10 @@ pub fn read(book: &mut FieldBook, text: &str, file: &str) -> Result<(), Refused>
     for at in (0..nodes.len()).filter(|&at| nodes[at].name == "InstrumentSetup" && !reader.used.contains(&at)) {
         book.ledger.pass(nodes[at].line, "setups with no observation");
     }
+    reader
+        .backsights
+        .values()
+        .for_each(|&at| book.ledger.pass(nodes[at].line, "backsights that no observation follows"));
     if let Some(line) = reader.swapped {
         book.warn(line, "This point fits its reading only with its two coordinates swapped. LandXML has north first; if this file has east first, use --axes en.");
     }
@@ -119,13 +134,16 @@ impl Reader<'_> {
     }
 
     /// The setup of an observation is named on it or on its group, or is the one that it lies in.
-    fn occupy(&mut self, book: &mut FieldBook, at: usize) -> Result<(), Fault> {
+    fn setup_of(&self, at: usize) -> Result<usize, Fault> {
         let mut ancestors = std::iter::successors(Some(at), |&at| self.nodes[at].parent).take(4);
         let setup = ancestors.find_map(|at| match self.nodes[at].get("setupID") {
             "" => (self.nodes[at].name == "InstrumentSetup").then_some(Some(at)),
             id => Some(self.setups.get(id).copied()),
         });
-        let setup = setup.flatten().ok_or_else(|| Fault::new("It belongs to no InstrumentSetup."))?;
+        setup.flatten().ok_or_else(|| Fault::new("It belongs to no InstrumentSetup."))
+    }
+
+    fn occupy(&mut self, book: &mut FieldBook, setup: usize) -> Result<(), Fault> {
         if self.current != Some(setup) {
             let (node, point) = (&self.nodes[setup], self.child(setup, "InstrumentPoint"));
             book.instrument_height = number(node.get("instrumentHeight"), self.metres)?.unwrap_or(0.0);
@@ -136,6 +154,10 @@ impl Reader<'_> {
             )?;
             self.current = Some(setup);
             self.used.insert(setup);
+        }
+        if let Some(at) = self.backsights.remove(&setup) {
+            let node = &self.nodes[at];
+            book.orient(node.line, Self::name_of(self.child(at, "BacksightPoint")), self.angle(node, "circle")?);
         }
         Ok(())
     }
@@ -154,8 +176,11 @@ impl Reader<'_> {
                 Some(node.get("desc")).filter(|text| !text.is_empty()).unwrap_or(node.get("code")),
             )?,
             "Backsight" => {
-                self.occupy(book, at)?;
-                book.orient(node.line, Self::name_of(self.child(at, "BacksightPoint")), self.angle(node, "circle")?);
+                self.angle(node, "circle")?;
+                let earlier = self.backsights.insert(self.setup_of(at)?, at);
+                earlier
+                    .into_iter()
+                    .for_each(|at| book.ledger.pass(self.nodes[at].line, "backsights that no observation follows"));
             }
             "RawObservation" if node.get("status") == "deleted" => book.ledger.pass(node.line, "deleted observations"),
             "RawObservation" => self.observation(book, at)?,
@@ -166,8 +191,16 @@ impl Reader<'_> {
     }
 
     fn observation(&mut self, book: &mut FieldBook, at: usize) -> Result<(), Fault> {
-        self.occupy(book, at)?;
+        self.occupy(book, self.setup_of(at)?)?;
         let (node, point) = (&self.nodes[at], self.child(at, "TargetPoint"));
+        for (derived, read) in [("azimuth", "horizAngle"), ("vertDistance", "zenithAngle")] {
+            if !node.get(derived).is_empty() && node.get(read).is_empty() {
+                book.ledger.lose(
+                    node.line,
+                    format!("Its {derived} is not supported; it needs a {read}. The rest of it is read."),
+                );
+            }
+        }
         let length = |attribute| number(node.get(attribute), self.metres);
         book.target_height = length("targetHeight")?.unwrap_or(0.0);
         let pointing = Pointing {

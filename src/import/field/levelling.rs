@@ -26,6 +26,14 @@ pub struct Reading {
     pub distance: Option<f64>,
 }
 
+impl Reading {
+    /// Whether both can be from one setup. Some levels give all turning points one number.
+    fn is_like(&self, other: &Self) -> bool {
+        (self.staff - other.staff).abs() < 0.02
+            && self.distance.zip(other.distance).is_none_or(|(one, two)| (one - two).abs() < 0.5)
+    }
+}
+
 #[derive(Default)]
 struct Setup {
     readings: Vec<Reading>,
@@ -125,13 +133,15 @@ impl Levelling {
         self.runs.extend(self.runs.is_empty().then(Run::default));
         let Some(Run { setups, .. }) = self.runs.last_mut() else { return };
         let moves_on = |setup: &Setup| {
-            let is_repeat = setup.readings.iter().any(|one| one.sight == reading.sight);
-            let is_elsewhere =
-                setup.side(matches!(reading.sight, Sight::Back(_))).is_some_and(|side| side.point != reading.point);
-            reading.sight != Sight::Intermediate
-                && setup.side(true).is_some()
-                && setup.side(false).is_some()
-                && (is_elsewhere || (is_repeat && setup.recorded.is_some()))
+            let (is_back, has) =
+                (matches!(reading.sight, Sight::Back(_)), |sight| setup.readings.iter().any(|one| one.sight == sight));
+            let is_elsewhere = setup
+                .side(is_back)
+                .is_some_and(|side| side.point != reading.point || (is_back && !side.is_like(&reading)));
+            let is_complete =
+                setup.side(true).is_some() && (setup.side(false).is_some() || (is_back && has(Sight::Intermediate)));
+            let is_closed = setup.recorded.is_some() || (is_back && has(Sight::Intermediate));
+            reading.sight != Sight::Intermediate && is_complete && (is_elsewhere || (has(reading.sight) && is_closed))
         };
         setups.extend(setups.last().is_none_or(moves_on).then(Setup::default));
         let Some(Setup { readings, .. }) = setups.last_mut() else { return };
@@ -198,11 +208,12 @@ impl Levelling {
                     add(&section, &end, ledger);
                 }
                 let so_far = open
-                    .take()
+                    .clone()
                     .map_or(Section { from: back.point.clone(), rise: 0.0, length: Some(0.0) }, |(section, _)| section);
                 sides.for_each(|side| add(&so_far.through(&back, side), side, ledger));
                 levelled.setups += 1;
                 let Some(fore) = fore else { continue };
+                open = None;
                 height = height.map(|height| height + back.staff - fore.staff);
                 if let Some((ours, (line, theirs))) = height.zip(setup.recorded) {
                     let message = format!(

@@ -4,8 +4,8 @@ use super::book::Pointing;
 use super::levelling::{Reading, Sight};
 use super::{FieldBook, number};
 use crate::import::Refused;
-use crate::import::ledger::{cut, numbered};
-use crate::import::sheet::Fault;
+use crate::import::fault::Fault;
+use crate::import::lines::{cut, numbered};
 use crate::units::{Angle, AngleFormat, AngleUnit, Bearing, ParseError, length_unit, parse_angle};
 
 pub fn is_m5(text: &str) -> bool {

@@ -3,8 +3,8 @@
 use super::book::{Place, Pointing};
 use super::{FieldBook, number};
 use crate::import::Refused;
-use crate::import::ledger::numbered;
-use crate::import::sheet::Fault;
+use crate::import::fault::Fault;
+use crate::import::lines::numbered;
 use crate::project::Kind;
 use crate::units::{Angle, AngleFormat, AngleUnit, Bearing, LengthUnit, Measure, parse_angle};
 
@@ -89,7 +89,14 @@ impl Reader {
             "BK" => {
                 self.occupy(book, line, &record)?;
                 self.back_circle = self.angle(&record, "BC")?.unwrap_or_default();
-                book.orient(line, record.text("BP"), Some(self.back_circle));
+                // A backsight by azimuth alone is to point 0.
+                let point = Some(record.text("BP"))
+                    .filter(|&name| name != "0" || book.target.project.station_named(name).is_some());
+                book.orient(line, point.unwrap_or_default(), Some(self.back_circle));
+                let north = if self.counts_from_south { std::f64::consts::PI } else { 0.0 };
+                book.state_turn(
+                    self.angle(&record, "BS")?.map(|azimuth| azimuth.radians() + north - self.back_circle.radians()),
+                );
             }
             "SS" | "TR" | "OB" | "BD" | "BR" | "FD" | "FR" => self.shot(book, line, &record)?,
             "GPS" | "OF" | "G0" | "G1" | "G2" | "G3" => {
@@ -101,6 +108,16 @@ impl Reader {
                     .and_then(|rest| rest.split_whitespace().next()?.parse().ok());
                 book.carried.prism(constant);
                 book.ledger.pass(line, "notes");
+            }
+            kind if ["AR", "ZE", "SD"]
+                .iter()
+                .any(|label| record.text(label).starts_with(|first: char| first.is_ascii_digit())) =>
+            {
+                return Err(crate::units::ParseError::about(
+                    kind,
+                    "holds readings, but is a kind of record that is not supported",
+                )
+                .into());
             }
             kind if (2..=3).contains(&kind.len()) && kind.bytes().all(|byte| byte.is_ascii_alphanumeric()) => {
                 book.ledger.pass(line, format!("{kind} records"))

@@ -2,8 +2,8 @@
 
 use super::book::{Place, Pointing};
 use super::{FieldBook, number};
-use crate::import::ledger::{cut, numbered};
-use crate::import::sheet::Fault;
+use crate::import::fault::Fault;
+use crate::import::lines::{cut, numbered};
 use crate::import::{AxisOrder, Refused};
 use crate::units::{Angle, AngleFormat, LengthUnit};
 

@@ -3,7 +3,7 @@
 use super::Reader;
 use super::line::Line;
 use crate::import::AxisOrder;
-use crate::import::sheet::Fault;
+use crate::import::fault::Fault;
 use crate::project::{Instrument, InstrumentId, StationId};
 use crate::units::{Angle, AngleUnit, Bearing, LengthUnit, ParseError, is_bare_number, parse_angle, parse_number};
 

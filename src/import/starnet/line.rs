@@ -1,7 +1,7 @@
 //! The words of a line: `code stations values [sigmas] [HI/HT] ['description]`.
 
-use crate::import::ledger::numbered;
-use crate::import::sheet::Fault;
+use crate::import::fault::Fault;
+use crate::import::lines::numbered;
 use crate::units::{ParseError, parse_number};
 
 pub struct Line<'a> {

@@ -7,9 +7,10 @@ mod sights;
 
 use std::path::{Path, PathBuf};
 
-use super::ledger::{Ledger, numbered};
+use super::fault::{Fault, MOST_ERRORS, refusal};
+use super::ledger::Ledger;
+use super::lines::numbered;
 use super::merge::SetLabels;
-use super::sheet::Fault;
 use super::{AxisOrder, Refused, Source, Target};
 use crate::feedback::Diagnostic;
 use crate::project::StationId;
@@ -18,7 +19,6 @@ use line::Line;
 
 const DEEPEST_INCLUDE: usize = 16;
 const MOST_INCLUDES: usize = 1000;
-const MOST_ERRORS: usize = 20;
 const CODES: [&str; 26] = [
     "C", "CH", "P", "PH", "E", "EH", "A", "D", "V", "B", "M", "BM", "DV", "SS", "L", "DB", "DN", "DM", "DE", "TB", "T",
     "TE", "G0", "G1", "G2", "G3",
@@ -102,9 +102,7 @@ pub fn read(target: &mut Target, text: &str, file: &str) -> Result<Vec<String>, 
     } else if errors.is_empty() && before == (target.project.stations().len(), target.project.observations().len()) {
         errors.push(Diagnostic::error("It holds no point and no observation.").in_file(file));
     }
-    if !errors.is_empty() {
-        return Err(Refused { errors });
-    }
+    refusal(errors, file)?;
     target.notes.extend(assumed.iter().map(|assumption| Diagnostic::warning(assumption).in_file(file)));
     target.show_in(
         (modes.angles == Some(crate::units::AngleUnit::Gon)).then_some(crate::units::AngleFormat::Gon),
@@ -120,14 +118,15 @@ impl Reader<'_, '_> {
         let mut ledger = Ledger::default();
         for (number, line) in numbered(text).filter_map(|(number, text)| Some((number, Line::parse(text)?))) {
             self.target.progress.check()?;
-            let read = match line.code.starts_with('.') {
+            let is_skipped = self.modes.is_skipping && !line.code.starts_with(".DA");
+            let read = match line.code.starts_with('.') && !is_skipped {
                 true => self.option(&line).and_then(|effect| match effect {
-                    inline::Effect::Include(name) if !self.modes.is_skipping => self.include(name, file),
+                    inline::Effect::Include(name) => self.include(name, file),
                     inline::Effect::ListingOnly => {
                         ledger.pass(number, "options for STAR*NET's listing");
                         Ok(())
                     }
-                    _ => Ok(()),
+                    inline::Effect::Done => Ok(()),
                 }),
                 false if self.modes.is_skipping => {
                     ledger.pass(number, "lines after .DATA OFF");

@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, Matrix3};
 
 use super::Reader;
 use super::line::{Line, Weight};
-use crate::import::sheet::Fault;
+use crate::import::fault::Fault;
 use crate::import::{AxisOrder, merge};
 use crate::project::{Components, Kind, Observation, Position, Station, StationId};
 use crate::units::{Angle, AngleUnit, Bearing, Measure, parse_angle, parse_number};
@@ -19,6 +19,13 @@ impl Reader<'_, '_> {
     pub(super) fn point(&mut self, line: &Line) -> Result<(), Fault> {
         let is_height = line.code.starts_with('E');
         let (given, metres) = (line.values(1, if is_height { &[1] } else { &[2, 3] })?.values, self.metres());
+        if self.modes.is_3d == Some(true)
+            && matches!(given[..], [(_, Weight::Sigma(_)), (_, Weight::Fixed | Weight::Free)])
+        {
+            return Err(Fault::new(
+                "Its third number could be a height or a standard error. Give a mark for each of the three coordinates.",
+            ));
+        }
         let mut station = Station { note: line.description.into(), ..Station::named(line.word(0, "station")?) };
         // East, north and up: what would be observed, and its weight.
         let mut parts = [None; 3];

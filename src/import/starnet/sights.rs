@@ -2,7 +2,7 @@
 
 use super::Reader;
 use super::line::{Line, Values, Weight};
-use crate::import::sheet::Fault;
+use crate::import::fault::Fault;
 use crate::project::{Kind, Observation, StationId};
 use crate::units::{Angle, AngleUnit, Measure, Quantity, parse_number};
 
@@ -38,6 +38,11 @@ impl Reader<'_, '_> {
         columns: &[Measured],
         Values { values, heights }: Values,
     ) -> Result<Vec<Observation>, Fault> {
+        if values.len() == 3 && self.modes.is_3d == Some(false) {
+            return Err(Fault::new(
+                "In 2D this line takes two values, and a standard error for each or for none. Write & for a default one.",
+            ));
+        }
         let is_3d = values.len() == 3
             || matches!(columns, [Measured::Length, Measured::Vertical])
             || (values.len() == 1 && (heights.is_some() || self.modes.is_3d == Some(true)));

@@ -194,7 +194,7 @@ fn a_sheet_with_two_mistakes_is_mended_and_read_again_and_the_misspelt_name_is_p
     std::fs::write(folder.path().join("sheet.csv"), sheet.replace("72", "52")).unwrap();
     window.click("Read again");
     window.click("Import");
-    assert!(window.shows("P1 and p1"));
+    assert!(window.shows("may be two names for one point"));
     window.find("P1, p1");
     window.click("Merge as P1");
     assert_at(grid(window.project(), window.solution(), "P1"), [30.0, 40.0], 0.001);

@@ -1,0 +1,38 @@
+//! What is wrong with one record, before its file and line are put to it.
+
+use std::fmt::Display;
+
+use super::Refused;
+use crate::feedback::Diagnostic;
+use crate::project::Invalid;
+use crate::units::ParseError;
+
+/// After so many faulty records the reading of a file stops.
+pub const MOST_ERRORS: usize = 20;
+
+pub struct Fault(pub String);
+
+impl From<ParseError> for Fault {
+    fn from(error: ParseError) -> Self {
+        Self(error.0)
+    }
+}
+
+impl From<Invalid> for Fault {
+    fn from(error: Invalid) -> Self {
+        Self(error.0)
+    }
+}
+
+impl Fault {
+    pub fn new(message: impl Display) -> Self {
+        Self(message.to_string())
+    }
+}
+
+pub fn refusal(mut errors: Vec<Diagnostic>, file: &str) -> Result<(), Refused> {
+    if errors.len() >= MOST_ERRORS {
+        errors.push(Diagnostic::error("Reading stopped here. Mend these lines and try again.").in_file(file));
+    }
+    if errors.is_empty() { Ok(()) } else { Err(Refused { errors }) }
+}
