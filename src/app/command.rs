@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
-use super::examples::Example;
 use super::files::{Purpose, Reply};
 use super::state::{Page, Selection, Tab, Tool};
 use crate::geodesy::plane::Point;
 use crate::job::Task;
+use crate::job::examples::Example;
 use crate::project::{Edit, Kind, StationId};
 use crate::scene::Layers;
 

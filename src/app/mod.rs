@@ -7,7 +7,7 @@ mod campaign;
 mod chrome;
 mod command;
 mod crs_picker;
-mod examples;
+
 mod fields;
 mod files;
 mod inspector;

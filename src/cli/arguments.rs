@@ -58,6 +58,8 @@ pub enum Command {
         #[command(flatten)]
         choices: Choices,
     },
+    /// Write the built-in examples, and the files of the tutorial, into a folder
+    Examples { folder: PathBuf },
     /// Print the script with which a shell completes commands and options
     Completions { shell: clap_complete::Shell },
 }
@@ -69,7 +71,7 @@ impl Command {
                 &solve.files
             }
             Self::Transform(Transform { files, .. }) | Self::Convert { files, .. } => files,
-            Self::Crs { .. } | Self::Tool { .. } | Self::Completions { .. } => &[],
+            Self::Crs { .. } | Self::Tool { .. } | Self::Examples { .. } | Self::Completions { .. } => &[],
         }
     }
 
@@ -80,7 +82,7 @@ impl Command {
             }
             Self::Transform(transform) => transform.json,
             Self::Tool { call } => call.options.json,
-            Self::Crs { .. } | Self::Convert { .. } | Self::Completions { .. } => false,
+            Self::Crs { .. } | Self::Convert { .. } | Self::Examples { .. } | Self::Completions { .. } => false,
         }
     }
 }

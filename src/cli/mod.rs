@@ -63,6 +63,10 @@ pub fn run(open_window: impl FnOnce(Launch) -> Result<(), String>) -> ExitCode {
         Some(Command::Transform(arguments)) => coordinates::transform(arguments),
         Some(Command::Fit(arguments)) => coordinates::fit(arguments),
         Some(Command::Crs { words }) => coordinates::list_systems(&words),
+        Some(Command::Examples { folder }) => {
+            let files = job::examples::write_all(&folder)?;
+            Ok(print(|out| writeln!(out, "Wrote {files} files to {}.", folder.display()))?)
+        }
         Some(Command::Completions { shell }) => completions(shell),
         Some(Command::Tool { call }) => calculators::run(call),
         Some(Command::Convert { files, output, choices }) => convert(&files, &choices, &output),

@@ -1,6 +1,7 @@
 //! The jobs that the window and the command line share, and the thread that runs them for the window.
 
 mod calculation;
+pub mod examples;
 mod files;
 pub mod points;
 mod worker;

@@ -232,3 +232,16 @@ fn closures_transform_fit_and_tool() {
     assert!(wrong.status == 2 && wrong.error.contains("--latitude"));
     assert!(folder.run("crs british national").out.starts_with("EPSG:27700"));
 }
+
+#[test]
+fn the_examples_are_written_out_but_never_over_a_changed_one() {
+    let folder = Folder::new();
+    assert_eq!(folder.run("examples new").status, 0);
+    for file in
+        std::fs::read_dir(path("projects")).unwrap().map(|file| file.unwrap().file_name().into_string().unwrap())
+    {
+        assert_eq!(folder.read(&format!("new/{file}")), Some(text(&format!("projects/{file}"))));
+    }
+    folder.write("new/hanover.helio", "mine");
+    assert_eq!((folder.run("examples new").status, folder.read("new/hanover.helio")), (1, Some("mine".into())));
+}

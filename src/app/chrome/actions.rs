@@ -2,11 +2,11 @@
 
 use egui::{Button, Key, KeyboardShortcut, Modifiers, ThemePreference, Ui};
 
-use crate::app::examples::EXAMPLES;
 use crate::app::files::Purpose;
 use crate::app::state::{Page, Selection, Tab, Tool};
 use crate::app::{Command, State};
 use crate::export::Format;
+use crate::job::examples::EXAMPLES;
 use crate::project::{Campaign, Edit, Estimator, Kind, Settings};
 
 const CTRL: Modifiers = Modifiers::COMMAND;

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::{Dialog, Leaving, Preview, Stamp};
 use crate::app::App;
-use crate::app::examples::Example;
 use crate::app::recovery::Recoverable;
 use crate::app::state::{Document, Page};
 use crate::feedback::{Diagnostic, Progress};
 use crate::import::{self, Imported, Options, Refused, Source};
+use crate::job::examples::Example;
 use crate::job::{self, Launch};
 use crate::project::{Campaign, Change, Project, Revision};
 
@@ -98,7 +98,7 @@ impl App {
 
     pub(in crate::app) fn open_example(&mut self, example: &Example) {
         self.files.read(Request {
-            texts: vec![Source { name: example.title.into(), bytes: example.text.into() }],
+            texts: vec![Source { name: example.title.into(), bytes: example.file.text.into() }],
             campaign: example.campaign,
             ..Request::default()
         });

@@ -1,9 +1,9 @@
 use egui::{Button, RichText, ScrollArea, Ui};
 
-use crate::app::examples::EXAMPLES;
 use crate::app::files::Purpose;
 use crate::app::widgets::{link, section};
 use crate::app::{Command, State};
+use crate::job::examples::EXAMPLES;
 
 const WIDTH: f32 = 600.0;
 
