@@ -63,7 +63,7 @@ fn show(name: &str, size: usize, run: &Run) {
 
 fn growth(shape: Shape) {
     let [small, large] = [10_000, 100_000].map(|size| {
-        let run = Case::new(shape, Variant::Plain, size).run(3, true);
+        let run = Case::new(shape, Variant::Plain, size).run(7, true);
         show(&format!("{shape:?}"), size, &run);
         run
     });

@@ -8,7 +8,10 @@ use faer::sparse::linalg::cholesky::{
     CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
 };
 
+use rayon::prelude::*;
+
 use super::ordering::{inverted, narrow_starts, order, sort_distinct};
+use super::tour::Tour;
 use super::tree::{Supernodes, Tree};
 use super::{Correlated, Design, Error, Layout, Pattern, Weights};
 
@@ -22,6 +25,7 @@ pub struct Analysis {
     starts: Vec<u32>,
     /// For each row of the design: where each pair of its unknowns is stored, as a lower triangle by rows.
     pub(super) pairs: Pattern,
+    tour: Tour,
     /// The position of each unknown in the order of elimination.
     pub(super) rank: Vec<u32>,
     pub(super) symbolic: SymbolicCholesky<u32>,
@@ -52,23 +56,18 @@ impl Analysis {
             return Err(Error::TooLarge);
         }
         let starts = narrow_starts(&lower);
-        let pairs_of = |row: usize, positions: &mut Vec<u32>| {
-            let columns = pattern.row(row);
-            for (i, &first) in columns.iter().enumerate() {
-                positions.extend(
-                    columns[..=i]
-                        .iter()
-                        .map(|&second| position(&lower, &starts, first as usize, second as usize).unwrap_or(0) as u32),
-                );
-            }
+        let symbolic = || {
+            let (rank, symbolic) = symbolic_factor(&lower, &starts, layout)?;
+            let tree = supernodes(&symbolic).map(|supernodes| Tree::new(supernodes, &lower, &rank)).unwrap_or_default();
+            Ok((rank, symbolic, tree))
         };
-        let (factor, pairs) = rayon::join(
-            || symbolic_factor(&lower, &starts, layout),
-            || Pattern::from_rows(pattern.rows(), lower.entries().len(), pairs_of),
-        );
-        let (rank, symbolic) = factor?;
-        let tree = supernodes(&symbolic).map(|supernodes| Tree::new(supernodes, &lower, &rank)).unwrap_or_default();
-        Ok(Self { lower, starts, pairs, rank, symbolic, tree, spare: Default::default() })
+        let (factor, (tour, pairs)) = rayon::join(symbolic, || {
+            let tour = Tour::new(pattern);
+            let pairs = pairs(pattern, &tour, &lower, &starts);
+            (tour, pairs)
+        });
+        let (rank, symbolic, tree) = factor?;
+        Ok(Self { lower, starts, pairs, tour, rank, symbolic, tree, spare: Default::default() })
     }
 
     pub fn unknowns(&self) -> usize {
@@ -101,19 +100,20 @@ impl Analysis {
 
     /// The lower triangle of Aᵀ P A, without the held rows.
     pub(super) fn assemble(&self, design: &Design, weights: &Weights) -> Vec<f64> {
-        let part = |rows: std::ops::Range<usize>| {
+        let part = |part, parts| {
             let mut normal = vec![0.0; self.lower.entries().len()];
-            rows.filter(|&row| weights.diagonal[row] != 0.0)
+            self.tour
+                .rows(part, parts)
+                .filter(|&row| weights.diagonal[row] != 0.0)
                 .for_each(|row| self.add_row(&mut normal, design, row, weights.diagonal[row]));
             normal
         };
         // Always two parts, so that the rounding does not depend on the number of threads.
-        let rows = weights.diagonal.len();
-        let mut normal = if rows < FEWEST_TO_SPLIT {
-            part(0..rows)
+        let mut normal = if weights.diagonal.len() < FEWEST_TO_SPLIT {
+            part(0, 1)
         } else {
-            let (mut first, second) = rayon::join(|| part(0..rows / 2), || part(rows / 2..rows));
-            first.iter_mut().zip(second).for_each(|(sum, entry)| *sum += entry);
+            let (mut first, second) = rayon::join(|| part(0, 2), || part(1, 2));
+            first.par_iter_mut().zip(second).with_min_len(1 << 16).for_each(|(sum, entry)| *sum += entry);
             first
         };
         for block in &weights.blocks {
@@ -155,6 +155,19 @@ impl Analysis {
             }
         }
     }
+}
+
+fn pairs(pattern: &Pattern, tour: &Tour, lower: &Pattern, starts: &[u32]) -> Pattern {
+    let lengths = (0..pattern.rows()).map(|row| pattern.row(row).len()).map(|length| length * (length + 1) / 2);
+    Pattern::on_tour(lengths, lower.entries().len(), tour, |row, positions| {
+        let (columns, mut at) = (pattern.row(row), 0);
+        for (i, &first) in columns.iter().enumerate() {
+            for &second in &columns[..=i] {
+                positions[at] = position(lower, starts, first as usize, second as usize).unwrap_or(0) as u32;
+                at += 1;
+            }
+        }
+    })
 }
 
 fn supernodes(symbolic: &SymbolicCholesky<u32>) -> Option<&Supernodes> {

@@ -3,6 +3,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::tour::Tour;
+
 const ROWS_PER_TASK: usize = 2048;
 
 /// Which unknowns each row holds. No row holds one twice.
@@ -37,6 +39,26 @@ impl Pattern {
             pattern.columns.extend(columns);
         }
         pattern
+    }
+
+    /// For rows of known lengths.
+    pub(super) fn on_tour(
+        lengths: impl Iterator<Item = usize>,
+        unknowns: usize,
+        tour: &Tour,
+        fill: impl Fn(usize, &mut [u32]) + Sync,
+    ) -> Self {
+        let mut end = 0;
+        let starts: Vec<usize> = [0]
+            .into_iter()
+            .chain(lengths.map(|length| {
+                end += length;
+                end
+            }))
+            .collect();
+        let mut columns = vec![0; end];
+        tour.fill(&mut columns, |row| starts[row], fill);
+        Self { unknowns, starts, columns }
     }
 
     pub fn push_row(&mut self, columns: impl IntoIterator<Item = u32>) {

@@ -18,6 +18,7 @@ mod solver;
 pub mod statistics;
 #[cfg(test)]
 mod tests;
+mod tour;
 mod tree;
 mod weights;
 

@@ -14,6 +14,8 @@ use faer::linalg::matmul::{matmul, triangular};
 use faer::linalg::triangular_inverse::invert_unit_lower_triangular;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
+use rayon::prelude::*;
+
 use super::factor::Factor;
 use super::tree::{Supernodes, places_in_parent, width_and_size};
 use crate::feedback::Progress;
@@ -43,7 +45,7 @@ pub(super) fn selected_inverse(factor: &Factor, progress: &Progress) -> Vec<f64>
     let walk = Walk {
         factor,
         supernodes,
-        entries: analysis.lower.entries().iter().map(|_| AtomicU64::new(0)).collect(),
+        entries: analysis.lower.entries().par_iter().with_min_len(1 << 18).map(|_| AtomicU64::new(0)).collect(),
         progress,
     };
     rayon::scope(|scope| walk.descend(scope, analysis.tree.roots.iter().map(|&root| (root, None)).collect()));

@@ -274,8 +274,9 @@ pub fn extras_of(observation: &Observation, is_raw: bool, project: &Project) -> 
 }
 
 fn number_coordinates(model: &mut Model, project: &Project) {
+    let mut unknowns = vec![Components::NONE; model.nodes.len()];
     for (id, station) in project.stations().iter() {
-        let node = &mut model.nodes[id.slot()];
+        let node = &model.nodes[id.slot()];
         let mut unknown = node.used.without(node.fixed);
         // Grid east is not true east, so one fixed grid coordinate is a condition on both unknowns.
         if let (Some(Position::Grid { east, north }), Earth::Ellipsoid(_)) = (station.position, &model.earth)
@@ -285,7 +286,10 @@ fn number_coordinates(model: &mut Model, project: &Project) {
             model.rows.push(Row { role: Role::Held, value, ..Row::new(kind, &model.earth, id.slot(), None) });
             unknown = unknown.or(Components::new(true, false));
         }
-        node.columns = unknown.0.map(|is_unknown| {
+        unknowns[id.slot()] = unknown;
+    }
+    for station in super::locality::stations_in_order(&model.nodes) {
+        model.nodes[station].columns = unknowns[station].0.map(|is_unknown| {
             model.coordinates += usize::from(is_unknown);
             is_unknown.then(|| model.coordinates as u32 - 1)
         });

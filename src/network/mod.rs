@@ -11,6 +11,7 @@ mod equation;
 mod groups;
 mod iterate;
 mod line;
+mod locality;
 mod model;
 mod precision;
 mod quality;

@@ -196,10 +196,10 @@ impl Lines {
         ends.par_sort_unstable_by_key(|&[first, second]| u64::from(first) << 32 | u64::from(second));
         ends.dedup();
         ends.shrink_to_fit();
-        Self {
-            starts: (0..=stations).map(|station| ends.partition_point(|line| (line[0] as usize) < station)).collect(),
-            ends,
-        }
+        let mut starts = vec![0; stations + 1];
+        ends.iter().for_each(|line| starts[line[0] as usize + 1] += 1);
+        (0..stations).for_each(|station| starts[station + 1] += starts[station]);
+        Self { starts, ends }
     }
 
     pub fn find(&self, from: usize, to: usize) -> Option<usize> {
@@ -271,14 +271,20 @@ impl Model {
 
     /// `places` are the stations in a plane.
     pub fn layout(&self, places: &[Point]) -> Layout {
-        let mut layout =
-            Layout { site_of_unknown: Vec::new(), places: places.iter().map(|&place| place.into()).collect() };
-        for (station, node) in self.nodes.iter().enumerate() {
-            layout.site_of_unknown.extend(node.columns.iter().flatten().map(|_| station as u32));
+        // The sites are in the order of their unknowns.
+        let mut stations: Vec<(Option<u32>, usize)> =
+            self.nodes.iter().map(|node| node.columns.into_iter().flatten().next()).zip(0..).collect();
+        stations.sort_unstable();
+        let (mut layout, mut site_of) =
+            (Layout { site_of_unknown: Vec::new(), places: Vec::new() }, vec![0; stations.len()]);
+        for (site, (_, station)) in (0..).zip(stations) {
+            layout.site_of_unknown.extend(self.nodes[station].columns.iter().flatten().map(|_| site));
+            layout.places.push(places[station].into());
+            site_of[station] = site;
         }
         for extra in &self.extras {
             layout.site_of_unknown.push(match *extra {
-                Extra::Orientation { station, .. } => station,
+                Extra::Orientation { station, .. } => site_of[station as usize],
                 Extra::Instrument(..) => {
                     layout.places.push([0.0; 2]);
                     layout.places.len() as u32 - 1

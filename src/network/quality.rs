@@ -35,6 +35,7 @@ pub fn solution(problem: Problem, adjusted: Adjusted) -> Solution {
         outlier_limit: outlier_limit(settings, tests, freedom, sum_of_squares),
         detectable_shift: detectable_shift(level_of_each(settings.significance, tests), settings.power),
         weighted_residuals: adjusted.fit.solver.weights().times(&adjusted.fit.residuals),
+        marks: (0..problem.model.nodes.len()).filter(|&station| problem.model.nodes[station].is_mark).collect(),
     };
     let ((groups, observations), (stations, lines)) =
         rayon::join(|| (figures.groups(), figures.observations()), || (figures.stations(), figures.lines()));
@@ -104,6 +105,8 @@ struct Figures<'a> {
     outlier_limit: f64,
     detectable_shift: f64,
     weighted_residuals: Vec<f64>,
+    /// The azimuth marks, which are few.
+    marks: Vec<usize>,
 }
 
 impl Figures<'_> {
@@ -234,7 +237,7 @@ impl Figures<'_> {
                 .lines()
                 .next()
                 .filter(|ends| {
-                    !self.model.nodes[ends[1]].is_mark
+                    self.marks.binary_search(&ends[1]).is_err()
                         && ((row.is_used() && row.reach != Reach::Vertical) || ends.iter().all(|&end| has_place(end)))
                 })
                 .map(length),

@@ -27,12 +27,13 @@ impl Fault {
 
 pub struct Element<'a> {
     name: &'a str,
-    attributes: Vec<(&'a str, Cow<'a, str>)>,
+    /// Inline, since another thread may have made them.
+    attributes: smallvec::SmallVec<[(&'a str, Cow<'a, str>); 3]>,
     is_empty: bool,
     pub at: usize,
 }
 
-impl Element<'_> {
+impl<'a> Element<'a> {
     pub fn name(&self) -> &str {
         self.name
     }
@@ -46,7 +47,7 @@ impl Element<'_> {
     }
 
     /// `known` lists the names that are allowed, between blanks.
-    pub fn attributes(&self, known: &str) -> Result<Attributes<'_>, Fault> {
+    pub fn attributes(&self, known: &str) -> Result<Attributes<'_, 'a>, Fault> {
         let is_known = |name: &str| {
             known.as_bytes().split(|&byte| byte == b' ').any(|known| known == name.as_bytes())
                 || name.starts_with("xml")
@@ -62,9 +63,9 @@ impl Element<'_> {
 }
 
 /// Those of an element that has no unknown one.
-pub struct Attributes<'a>(&'a Element<'a>);
+pub struct Attributes<'e, 'a>(&'e Element<'a>);
 
-impl Attributes<'_> {
+impl Attributes<'_, '_> {
     /// `None` where absent or blank.
     pub fn text(&self, name: &str) -> Option<&str> {
         self.0

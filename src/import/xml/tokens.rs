@@ -10,7 +10,7 @@ use super::{Element, Fault};
 
 /// A longer text is split up on a thread of its own.
 const LONG: usize = 1 << 20;
-const BATCH: usize = 2048;
+const BATCH: usize = 1024;
 const MOST_ATTRIBUTES: usize = 200;
 
 pub enum Token<'a> {
@@ -30,8 +30,12 @@ pub fn with_tokens<'a, T>(text: &'a str, read: impl FnOnce(&mut Tokens<'_, 'a>) 
     let (sender, batches) = std::sync::mpsc::sync_channel::<Vec<_>>(8);
     std::thread::scope(|scope| {
         scope.spawn(move || {
-            let mut batches = std::iter::repeat_with(|| Vec::from_iter(tokens.by_ref().take(BATCH)))
-                .take_while(|batch| !batch.is_empty());
+            let mut batches = std::iter::repeat_with(|| {
+                let mut batch = Vec::with_capacity(BATCH);
+                batch.extend(tokens.by_ref().take(BATCH));
+                batch
+            })
+            .take_while(|batch| !batch.is_empty());
             batches.all(|batch| sender.send(batch).is_ok())
         });
         read(&mut batches.into_iter().flatten())
@@ -79,7 +83,7 @@ fn element<'a>(text: &'a str, start: &BytesStart, at: usize, is_empty: bool) -> 
     let tag = tag
         .filter(|tag| tag.is_char_boundary(name_length))
         .ok_or_else(|| fault("The XML is not well formed.".into()))?;
-    let mut attributes = Vec::with_capacity(4);
+    let mut attributes = smallvec::SmallVec::new();
     for attribute in Attributes::new(tag, name_length) {
         let attribute = attribute.map_err(|error| fault(format!("The XML is not well formed: {error}.")))?;
         let name = attribute.key.into_inner();
