@@ -5,18 +5,17 @@ use foldhash::HashMap;
 use super::{Clashes, Target};
 use crate::feedback::Diagnostic;
 use crate::project::{
-    CampaignTable, Deflection, Instrument, Invalid, Kind, Observation, Project, Settings, Station, StationId, Value,
+    CampaignTable, Deflection, Instrument, InstrumentId, Invalid, Kind, Observation, Project, Settings, Station,
+    StationId, Value,
 };
 
 /// Adds `new`, or fills in the station of its name. A fixed coordinate replaces an approximate one.
 pub fn station(target: &mut Target, new: Station) -> Result<StationId, Invalid> {
     let project = &mut target.project;
-    let known = project.station_named(&new.name).and_then(|id| Some((id, project.stations().get(id)?.clone())));
-    let Some((id, old)) = known else { return project.add_station(new) };
+    let Some((id, old)) = project.find_station(&new.name) else { return project.add_station(new) };
     let (name, notes, clashes) = (&new.name, &mut target.notes, target.options.clashes);
     let mut prefers_new = |what: &str, differ: bool, fixed: [bool; 2]| match (differ, fixed) {
         (false, _) => Ok(false),
-
         (true, [old, new]) if old != new => {
             notes.push(Diagnostic::note(format!(
                 "{name} is given twice. Its fixed {what} is used, and the other is not."
@@ -53,11 +52,11 @@ pub fn station(target: &mut Target, new: Station) -> Result<StationId, Invalid> 
         deflection: pick(old_deflection, new_deflection, others).unwrap_or_default(),
         refraction: pick(old.refraction, new.refraction, others),
         note: if new.note.is_empty() || new.note == old.note {
-            old.note
+            old.note.clone()
         } else {
             format!("{} {}", old.note, new.note).trim().to_owned()
         },
-        name: old.name,
+        name: old.name.clone(),
     };
     project.set_station(id, merged).map(|()| id)
 }
@@ -87,6 +86,17 @@ impl SetLabels {
     }
 }
 
+/// An instrument that differs from the one of its name is added under a numbered name.
+fn same_or_new_instrument(project: &mut Project, instrument: &Instrument) -> Result<InstrumentId, Invalid> {
+    if let Some((id, _)) = project.instruments().iter().find(|&(_, known)| known == instrument) {
+        return Ok(id);
+    }
+    let numbered = (2..).map(|number| format!("{} ({number})", instrument.name));
+    let mut names = [instrument.name.clone()].into_iter().chain(numbered);
+    let name = names.find(|name| project.instrument_named(name).is_none()).unwrap_or_default();
+    project.add_instrument(Instrument { name, ..instrument.clone() })
+}
+
 /// The first project is taken whole. A further one adds its records, and must be in the same CRS.
 pub fn project(target: &mut Target, other: Project) -> Result<(), Invalid> {
     if target.is_blank() {
@@ -109,14 +119,7 @@ pub fn project(target: &mut Target, other: Project) -> Result<(), Invalid> {
     target.project.origins.extend(other.origins.iter().cloned());
     let mut instruments = HashMap::default();
     for (id, instrument) in other.instruments().iter() {
-        let same = target.project.instruments().iter().find(|&(_, known)| known == instrument).map(|(id, _)| id);
-        let names =
-            [instrument.name.clone()].into_iter().chain((2..).map(|number| format!("{} ({number})", instrument.name)));
-        let name = { names }.find(|name| target.project.instrument_named(name).is_none()).unwrap_or_default();
-        instruments.insert(
-            id,
-            same.map_or_else(|| target.project.add_instrument(Instrument { name, ..instrument.clone() }), Ok)?,
-        );
+        instruments.insert(id, same_or_new_instrument(&mut target.project, instrument)?);
     }
     let mut stations = HashMap::default();
     for (id, new) in other.stations().iter() {

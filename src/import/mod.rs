@@ -48,12 +48,14 @@ pub struct Source {
     pub bytes: Vec<u8>,
 }
 
+fn unreadable(file: &str, cause: std::io::Error) -> Diagnostic {
+    Diagnostic::error(format!("It cannot be read: {cause}. Check the name and the folder.")).in_file(file)
+}
+
 impl Source {
     pub fn read(path: &Path) -> Result<Self, Diagnostic> {
         let name = path.display().to_string();
-        let unreadable = |error: std::io::Error| {
-            Diagnostic::error(format!("It cannot be read: {error}. Check the name and the folder.")).in_file(&name)
-        };
+        let unreadable = |cause| unreadable(&name, cause);
         let file = std::fs::File::open(path).map_err(unreadable)?;
         let size = file.metadata().map_err(unreadable)?.len();
         Self::read_from(file, size, name)
@@ -63,8 +65,7 @@ impl Source {
     pub fn read_from(mut reader: impl Read, size: u64, name: String) -> Result<Self, Diagnostic> {
         let error = |message: String| Diagnostic::error(message).in_file(&name);
         let too_large = || error(format!("It is larger than {} GB. Split it.", LARGEST_FILE >> 30));
-        let unreadable =
-            |cause: std::io::Error| error(format!("It cannot be read: {cause}. Check the name and the folder."));
+        let unreadable = |cause| unreadable(&name, cause);
         let mut bytes = Vec::new();
         reader.by_ref().take(4096).read_to_end(&mut bytes).map_err(unreadable)?;
         if size > LARGEST_FILE {

@@ -7,7 +7,7 @@ use super::field::Frame;
 use crate::feedback::{Diagnostic, Progress};
 use crate::geodesy::Crs;
 use crate::project::{
-    CampaignTable, Edit, Estimator, Instrument, Invalid, Observation, Project, Settings, Station, StationId, Value,
+    CampaignTable, Edit, Estimator, Invalid, Observation, Project, Settings, Station, StationId, Value,
 };
 use crate::units::{AngleFormat, LengthUnit};
 
@@ -83,12 +83,7 @@ impl<'a> Target<'a> {
             .iter()
             .skip(before.records().len())
             .filter(|(_, row)| row.table == CampaignTable::Pointings && row.text("instrument").is_empty());
-        let mut known_or_new = || {
-            self.project.instrument_named(name).map_or_else(
-                || self.project.add_instrument(Instrument { name: name.clone(), ..Instrument::default() }),
-                Ok,
-            )
-        };
+        let mut known_or_new = || self.project.instrument_or_new(name);
         let mut edits = Vec::new();
         for (id, row) in rows {
             edits.push(Edit::SetObservation(id, Observation { instrument: Some(known_or_new()?), ..row.clone() }));
@@ -103,15 +98,15 @@ impl<'a> Target<'a> {
 
     pub fn fix_chosen_stations(&mut self) -> Result<(), Diagnostic> {
         for name in &self.options.fix {
-            let known = self.project.station_named(name).and_then(|id| {
-                Some((id, self.project.stations().get(id).filter(|station| !station.given().is_empty())?.clone()))
-            });
+            let known = self.project.find_station(name).filter(|(_, station)| !station.given().is_empty());
             let (id, station) = known.ok_or_else(|| {
                 Diagnostic::error(format!(
                     "{name} cannot be fixed, since no file gives its coordinates. Check the name."
                 ))
             })?;
-            self.project.set_station(id, Station { fixed: station.given(), ..station }).map_err(Diagnostic::error)?;
+            self.project
+                .set_station(id, Station { fixed: station.given(), ..station.clone() })
+                .map_err(Diagnostic::error)?;
         }
         Ok(())
     }

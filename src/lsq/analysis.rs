@@ -7,7 +7,6 @@ use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{
     CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
 };
-
 use rayon::prelude::*;
 
 use super::ordering::{inverted, narrow_starts, order, sort_distinct};

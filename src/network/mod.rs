@@ -77,9 +77,7 @@ fn solve(
     stochastic::report_defaults(&model, project, notes);
     let solved = attempt::best(project, &model, progress, notes, sketch).and_then(|(problem, adjusted)| {
         notes.extend(diagnosis::suspect_control(&problem, &adjusted));
- if problem.datum.parts.iter().any(|part| part.has_too_few_marks) {
-   notes.push(Diagnostic::warning("The datum points are too few to hold the free network, so all its stations were taken as datum points. Mark more, or none."));
- }
+        notes.extend(diagnosis::too_few_datum_points(&problem));
         let adjusted = adjusted.refined(&problem, notes)?;
         let state = adjusted.fit.state.clone();
         let solution = quality::solution(problem, adjusted);

@@ -154,6 +154,11 @@ impl Project {
         self.station_by_name.get(name)
     }
 
+    pub fn find_station(&self, name: &str) -> Option<(StationId, &Station)> {
+        let id = self.station_named(name)?;
+        Some((id, self.stations.get(id)?))
+    }
+
     pub fn instrument_named(&self, name: &str) -> Option<InstrumentId> {
         self.instruments.iter().find(|(_, instrument)| instrument.name == name).map(|(id, _)| id)
     }
@@ -219,6 +224,12 @@ impl Project {
     /// The station of this name, which is added without coordinates if it is new.
     pub fn station_or_new(&mut self, name: &str) -> Result<StationId, Invalid> {
         self.station_named(name).map_or_else(|| self.add_station(Station::named(name)), Ok)
+    }
+
+    /// The instrument of this name, which is added with the default sigmas if it is new.
+    pub fn instrument_or_new(&mut self, name: &str) -> Result<InstrumentId, Invalid> {
+        self.instrument_named(name)
+            .map_or_else(|| self.add_instrument(Instrument { name: name.into(), ..Instrument::default() }), Ok)
     }
 
     pub fn set_station(&mut self, id: StationId, station: Station) -> Result<(), Invalid> {

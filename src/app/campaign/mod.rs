@@ -14,7 +14,7 @@ use super::fields::RecordField;
 use super::state::Page;
 use super::table::TableView;
 use super::{Command, State};
-use crate::feedback::capitalised;
+use crate::export::answer::title;
 use crate::project::CampaignTable;
 
 /// Each table keeps its own cursor, order and filter.
@@ -27,7 +27,7 @@ impl Tables {
         ui.add_space(4.0);
         ui.horizontal(|ui| {
             for table in shown.campaign().tables() {
-                let tab = ui.selectable_label(table == shown, capitalised(&table.name().replace('_', " ")));
+                let tab = ui.selectable_label(table == shown, title(table.name()));
                 out.extend(tab.clicked().then_some(Command::ShowPage(Page::Campaign(table))));
             }
             ui.separator();

@@ -2,7 +2,7 @@ use super::{Cell, Data, Draft, Editor, Field, Spec, Tone, yes_or_no};
 use crate::app::state::Selection;
 use crate::app::widgets::hints;
 use crate::campaign::Residual;
-use crate::feedback::capitalised;
+use crate::export::answer::title;
 use crate::project::{CampaignTable, CellKind, Edit, Record, RecordId, Value};
 use crate::units::{Angle, AngleFormat, Measure, fixed, trimmed};
 
@@ -69,7 +69,7 @@ impl Field for RecordField {
             Self::Residual(Some(series)) => return Spec::result(&format!("v {series}"), "", 62.0, hints::RESIDUAL),
             Self::Status => return Spec::text("Status", 60.0, Editor::None),
         };
-        let name = capitalised(&column.name.replace("instrument_", "instr. ").replace('_', " "));
+        let name = title(&column.name.replace("instrument_", "instr. "));
         match column.kind {
             CellKind::Station => {
                 Spec::text(&name, if data.table == CampaignTable::Pointings { 70.0 } else { 110.0 }, Editor::Text)

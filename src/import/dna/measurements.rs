@@ -23,9 +23,9 @@ pub(super) struct Known {
 impl Known {
     pub fn named(project: &Project, name: &str) -> Result<Self, Fault> {
         let found = || {
-            let (id, crs) = (project.station_named(name)?, project.settings().crs.as_ref());
-            let station = project.stations().get(id)?.clone();
-            Some(Self { id, place: Coordinates::of(station.position?, crs).geographic?, station })
+            let (id, station) = project.find_station(name)?;
+            let place = Coordinates::of(station.position?, project.settings().crs.as_ref()).geographic?;
+            Some(Self { id, place, station: station.clone() })
         };
         found().ok_or_else(|| Fault(format!("{name} has no position. Give the station file that has it.")))
     }

@@ -104,18 +104,14 @@ pub fn read_geoid(target: &mut Target, text: &str, file: &str) -> Result<Vec<Str
         let &[geoid, north, east] = values.as_slice() else {
             return Err(Fault::new("It needs a geoid height and two deflections, from column 42 on."));
         };
-        let Some((id, old)) = target
-            .project
-            .station_named(cut(line, 0..41))
-            .and_then(|id| Some((id, target.project.stations().get(id)?.clone())))
-        else {
+        let Some((id, old)) = target.project.find_station(cut(line, 0..41)) else {
             ledger.pass(number, "values for stations that are not in the project");
             return Ok(());
         };
         let height = old.height.map(|height| if target.on_ellipsoid.remove(&id) { height - geoid } else { height });
         let deflection = Deflection { north: Angle::from_arc_seconds(north), east: Angle::from_arc_seconds(east) };
         used += 1;
-        Ok(target.project.set_station(id, Station { height, geoid_height: Some(geoid), deflection, ..old })?)
+        Ok(target.project.set_station(id, Station { height, geoid_height: Some(geoid), deflection, ..old.clone() })?)
     })?;
     if used == 0 {
         return Err(Diagnostic::error("None of its stations is in the project. Give the station file too.")

@@ -188,8 +188,8 @@ impl<'a, 'b> FieldBook<'a, 'b> {
         }
         let (project, position) =
             (&mut self.target.project, east.zip(north).map(|(east, north)| Position::Grid { east, north }));
-        let known = project.station_named(name).and_then(|id| Some((id, project.stations().get(id)?.clone())));
-        let old = known.as_ref().map_or_else(|| Station::named(name), |(_, old)| old.clone());
+        let known = project.find_station(name);
+        let old = known.map_or_else(|| Station::named(name), |(_, old)| old.clone());
         let is_ours = old.given().is_empty() || self.placed.contains(name);
         let replaces = !is_ours && self.target.options.clashes == Clashes::Replace && old.fixed.is_empty();
         let is_ours = is_ours || replaces;
@@ -226,11 +226,7 @@ impl<'a, 'b> FieldBook<'a, 'b> {
 
     pub fn position(&self, name: &str) -> Option<Point> {
         let project = &self.target.project;
-        crate::network::Coordinates::of(
-            project.stations().get(project.station_named(name)?)?.position?,
-            project.settings().crs.as_ref(),
-        )
-        .grid
+        crate::network::Coordinates::of(project.find_station(name)?.1.position?, project.settings().crs.as_ref()).grid
     }
 
     /// The circle has been set anew on this target.

@@ -138,9 +138,9 @@ impl Levelling {
             let is_elsewhere = setup
                 .side(is_back)
                 .is_some_and(|side| side.point != reading.point || (is_back && !side.is_like(&reading)));
-            let is_complete =
-                setup.side(true).is_some() && (setup.side(false).is_some() || (is_back && has(Sight::Intermediate)));
-            let is_closed = setup.recorded.is_some() || (is_back && has(Sight::Intermediate));
+            let follows_intermediates = is_back && has(Sight::Intermediate);
+            let is_complete = setup.side(true).is_some() && (setup.side(false).is_some() || follows_intermediates);
+            let is_closed = setup.recorded.is_some() || follows_intermediates;
             reading.sight != Sight::Intermediate && is_complete && (is_elsewhere || (has(reading.sight) && is_closed))
         };
         setups.extend(setups.last().is_none_or(moves_on).then(Setup::default));

@@ -4,7 +4,7 @@ use super::Reader;
 use super::line::Line;
 use crate::import::AxisOrder;
 use crate::import::fault::Fault;
-use crate::project::{Instrument, InstrumentId, StationId};
+use crate::project::{InstrumentId, StationId};
 use crate::units::{Angle, AngleUnit, Bearing, LengthUnit, ParseError, is_bare_number, parse_angle, parse_number};
 
 const OPTIONS: [&str; 22] = [
@@ -136,13 +136,7 @@ impl Reader<'_, '_> {
             "INSTRUMENT" => {
                 let (project, name) = (&mut self.target.project, line.words.first());
                 self.assumed.extend(name.filter(|name| project.instrument_named(name).is_none()).map(|_| "An instrument of .INST is not in the project, and was added with the default sigmas. Set them under Instruments, or give an instruments table."));
-                let known_or_new = |name: &&str| {
-                    project.instrument_named(name).map_or_else(
-                        || project.add_instrument(Instrument { name: (*name).into(), ..Instrument::default() }),
-                        Ok,
-                    )
-                };
-                modes.instrument = name.map(known_or_new).transpose()?;
+                modes.instrument = name.map(|name| project.instrument_or_new(name)).transpose()?;
             }
             "GPS" => {
                 completed(line.word(0, "word WEIGHT")?, &["WEIGHT"])?;

@@ -1,4 +1,5 @@
-//! A fixed station that is wrong. It spoils many good observations, which the outlier test would blame one by one.
+//! Control that does not serve: too few datum points, or a fixed station that is wrong. That spoils many good
+//! observations, which the outlier test would blame one by one.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -12,6 +13,11 @@ use crate::units::trimmed;
 
 /// Each costs up to three solves.
 const MOST_TRIED: usize = 12;
+
+pub fn too_few_datum_points(problem: &Problem) -> Option<Diagnostic> {
+    let message = "The datum points are too few to hold the free network, so all its stations were taken as datum points. Mark more, or none.";
+    problem.datum.parts.iter().any(|part| part.has_too_few_marks).then(|| Diagnostic::warning(message))
+}
 
 /// Tries each fixed station as free, and names it if that explains more of the misfit than any one blunder could.
 pub fn suspect_control(problem: &Problem, adjusted: &Adjusted) -> Option<Diagnostic> {

@@ -9,7 +9,7 @@ mod resection;
 mod warnings;
 
 pub use anchoring::unanchored_parts;
-pub use control::suspect_control;
+pub use control::{suspect_control, too_few_datum_points};
 pub use loose::loose_stations;
 pub use misfit::{blame, coincident_stations, gross_rows, has_gross_misfit};
 pub use mistakes::{likely_mistakes, shared_names, similar_names};
