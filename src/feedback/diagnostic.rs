@@ -1,6 +1,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::Choice;
+
 /// How much a [`Diagnostic`] matters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -40,11 +42,13 @@ pub struct Diagnostic {
     pub(crate) stations: Vec<Arc<str>>,
     /// Slots of the project's observation table.
     pub(crate) observations: Vec<usize>,
+    pub(crate) choice: Option<Choice>,
 }
 
 impl Diagnostic {
     fn new(severity: Severity, message: impl fmt::Display) -> Self {
-        Self { severity, message: message.to_string(), place: None, stations: Vec::new(), observations: Vec::new() }
+        let message = message.to_string();
+        Self { severity, message, place: None, stations: Vec::new(), observations: Vec::new(), choice: None }
     }
 
     pub(crate) fn error(message: impl fmt::Display) -> Self {
@@ -73,6 +77,10 @@ impl Diagnostic {
 
     pub(crate) fn with_observations(self, slots: impl IntoIterator<Item = usize>) -> Self {
         Self { observations: slots.into_iter().collect(), ..self }
+    }
+
+    pub(crate) fn advising(self, choice: Choice) -> Self {
+        Self { choice: Some(choice), ..self }
     }
 
     pub(crate) fn is_error(&self) -> bool {
