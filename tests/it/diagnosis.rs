@@ -135,7 +135,7 @@ fn missing_position_rotation_or_scale() {
         ("A 0 0", "A-B A^B", &["A", "B", "C"][..], "Nothing fixes the position of", "fix a station"),
         ("A! 0 0", "A-B", &["B", "C"], "Nothing fixes the rotation of", "turn about A"),
         ("A! 0 0", "A^B", &["B", "C"], "Nothing fixes the scale of", "add a distance"),
-        ("A 0 0", "", &["A", "B", "C"], "the position, rotation and scale of", "--free"),
+        ("A 0 0", "", &["A", "B", "C"], "the position, rotation and scale of", "as a free network"),
     ];
     for (first, more, stations, fault, cure) in cases {
         assert_error(
@@ -325,7 +325,7 @@ fn a_wrong_fixed_station_is_named_and_not_its_observations() {
             (*east, *north) = (*east + 0.18, *north - 0.24);
         }
     });
-    assert_warns(&project, &["P20"], &["The fixed coordinates of P20 seem to be off, by about 0.", "--free"]);
+    assert_warns(&project, &["P20"], &["The fixed coordinates of P20 seem to be off, by about 0.", "adjust it free"]);
     let blunder = with_observations(&network, |row, observation| spoil(observation, if row == 1 { 0.3 } else { 0.0 }));
     assert!(diagnostics(&blunder).iter().all(|found| !found.to_string().contains("fixed coordinates")));
 }

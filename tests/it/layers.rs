@@ -34,6 +34,23 @@ fn folders_named(source: &str) -> Vec<&str> {
     paths.filter_map(|path| path.trim_start().split(|letter: char| !letter.is_alphanumeric()).next()).collect()
 }
 
+/// The folders of `network`, in the order in which data passes them.
+const STEPS: [&str; 6] = ["model", "start", "solve", "quality", "explain", "verdict"];
+
+#[test]
+fn each_step_of_the_adjustment_uses_only_those_before_it() {
+    for (at, step) in STEPS.iter().enumerate().filter(|(_, step)| path("src/network").join(step).exists()) {
+        for file in files(&path("src/network").join(step)) {
+            let source = std::fs::read_to_string(&file).unwrap();
+            assert!(!source.contains("super::super"), "{} leaves its folder unseen", file.display());
+            for rest in source.split("crate::network::").skip(1) {
+                let used = rest.split(|letter: char| !letter.is_alphanumeric()).next().unwrap();
+                assert!(STEPS[..=at].contains(&used), "{} uses {used}", file.display());
+            }
+        }
+    }
+}
+
 #[test]
 fn each_folder_uses_only_those_above_it_and_only_app_names_egui() {
     let rank = |name: &str| LAYERS.iter().position(|layer| layer.contains(&name));

@@ -9,9 +9,9 @@ use super::graph::Graph;
 use super::linear::{Linear, product};
 use super::survey::Survey;
 use crate::feedback::{Cancelled, Progress};
-use crate::network::equation::evaluate;
-use crate::network::line::Geometry;
-use crate::network::model::{Reach, Row};
+use crate::network::model::equation::evaluate;
+use crate::network::model::geometry::Geometry;
+use crate::network::model::{ExtraId, Reach, Row};
 use crate::project::{Observation, ObservationId, Project, Settings, Station, StationId};
 use crate::units::{Angle, Measure, wrap};
 
@@ -47,7 +47,7 @@ pub fn core_rows(survey: &Survey) -> Vec<usize> {
     // A long spur goes one station a round; what is left of it only keeps the cross-check from running.
     for _ in 0..20 {
         let sights = || rows.iter().flat_map(|&row| survey.model.rows[row].lines());
-        let (lines, seen) = (Graph::new(sights()), HashSet::<usize>::from_iter(sights().map(|[_, to]| to)));
+        let (lines, seen) = (Graph::new(sights()), HashSet::<StationId>::from_iter(sights().map(|[_, to]| to)));
         let is_tied = |station| lines.neighbours(station).len() >= if seen.contains(&station) { 2 } else { 3 };
         let before = rows.len();
         rows.retain(|&row| survey.model.rows[row].stations().all(is_tied));
@@ -63,11 +63,11 @@ pub fn core_rows(survey: &Survey) -> Vec<usize> {
 pub fn counted(survey: &Survey, triangulation: &Triangulation, core: &[usize]) -> Counts {
     let rows = || core.iter().map(|&row| &survey.model.rows[row]);
     let (stations, sets) = (
-        HashSet::<usize>::from_iter(rows().flat_map(Row::stations)),
-        HashSet::<usize>::from_iter(rows().filter_map(Row::orientation)),
+        HashSet::<StationId>::from_iter(rows().flat_map(Row::stations)),
+        HashSet::<ExtraId>::from_iter(rows().filter_map(Row::orientation)),
     );
     let is_in_core =
-        |(_, condition): &(usize, Linear)| condition.terms.iter().all(|term| core.binary_search(&term.0).is_ok());
+        |(_, condition): &(StationId, Linear)| condition.terms.iter().all(|term| core.binary_search(&term.0).is_ok());
     let (station, angle) =
         (survey.station_conditions().filter(is_in_core).count(), triangulation.reciprocal.independent_loops());
     Counts { station, angle, side: (core.len() + 4).saturating_sub(2 * stations.len() + sets.len() + station + angle) }
@@ -86,7 +86,7 @@ pub struct Basis<'a> {
 impl<'a> Basis<'a> {
     pub fn new(survey: &'a Survey, core: &'a [usize]) -> Self {
         let misfit = |(index, row): (usize, &Row)| {
-            let zero = row.orientation().map_or(0.0, |set| survey.state.extras[set]);
+            let zero = row.orientation().map_or(0.0, |set| survey.state.extras[set.slot()]);
             wrap(survey.computed[index] + survey.reductions[index] - zero - survey.values[index])
         };
         Self {
@@ -166,8 +166,8 @@ impl<'a> Basis<'a> {
             (Geometry::on_demand(model, &state.sites), vec![0.0; state.extras.len()], HashMap::default());
         for &index in self.core {
             let row = &model.rows[index];
-            let mut station = |node: u32| -> Option<StationId> {
-                let (name, place) = (model.name(node as usize), state.sites[node as usize].place);
+            let mut station = |node: StationId| -> Option<StationId> {
+                let (name, place) = (model.name(node), state.sites[node].place);
                 alone.station_named(name).or_else(|| {
                     alone
                         .add_station(Station {

@@ -9,6 +9,8 @@ use super::graph::{Graph, corners, sorted};
 use super::linear::Linear;
 use super::survey::Survey;
 use crate::geodesy::plane::{heading, to_the_right};
+use crate::network::model::ByStation;
+use crate::project::StationId;
 use crate::units::wrap;
 
 /// An angle whose sine is less than this carries no side.
@@ -39,7 +41,7 @@ pub enum Form {
 #[derive(Clone)]
 pub struct Condition {
     pub figure: Figure,
-    pub stations: Vec<usize>,
+    pub stations: Vec<StationId>,
     pub form: Form,
 }
 
@@ -75,7 +77,7 @@ pub fn inner_sum(angles: &[Linear]) -> Linear {
 }
 
 struct Triangle {
-    corners: [usize; 3],
+    corners: [StationId; 3],
     /// One may have been taken from the other two.
     angles: [Linear; 3],
     is_closed: bool,
@@ -85,15 +87,15 @@ pub struct Triangulation<'a> {
     survey: &'a Survey<'a>,
     triangles: Vec<Triangle>,
     /// For each station, the triangles at it that can carry a side.
-    around: Vec<Vec<usize>>,
+    around: ByStation<Vec<usize>>,
     /// The lines that are sighted from both ends.
     pub reciprocal: Graph,
 }
 
 impl<'a> Triangulation<'a> {
     pub fn new(survey: &'a Survey) -> Self {
-        let (lines, sights) = (Graph::new(survey.sights()), HashSet::<[usize; 2]>::from_iter(survey.sights()));
-        let (mut triangles, mut around) = (Vec::new(), vec![Vec::new(); survey.model.nodes.len()]);
+        let (lines, sights) = (Graph::new(survey.sights()), HashSet::<[StationId; 2]>::from_iter(survey.sights()));
+        let (mut triangles, mut around) = (Vec::new(), ByStation::filled(survey.model.nodes.slots(), Vec::new()));
         for [first, second] in lines.edges() {
             let mut ends = [lines.neighbours(first), lines.neighbours(second)];
             ends.sort_by_key(|neighbours| neighbours.len());
@@ -132,7 +134,7 @@ impl<'a> Triangulation<'a> {
     }
 
     /// The far sides of the triangles at a station.
-    fn rim(&self, pole: usize) -> Graph {
+    fn rim(&self, pole: StationId) -> Graph {
         Graph::new(self.around[pole].iter().map(|&index| {
             let stations = self.triangles[index].corners;
             let at = stations.iter().position(|&station| station == pole).unwrap_or(0);
@@ -141,7 +143,7 @@ impl<'a> Triangulation<'a> {
     }
 
     /// The side from `pole` to the last of `path` over that to the first.
-    fn carried(&self, pole: usize, path: &[usize]) -> Option<Sines> {
+    fn carried(&self, pole: StationId, path: &[StationId]) -> Option<Sines> {
         let mut sines = Sines::default();
         for step in path.windows(2) {
             let wanted = sorted(&[pole, step[0], step[1]]);
@@ -160,7 +162,9 @@ impl<'a> Triangulation<'a> {
     /// One for each closed run of triangles round a pole, which comes first among its stations.
     pub fn sides(&self) -> impl Iterator<Item = Condition> {
         let mut quadrilaterals = HashSet::default();
-        let rims = (0..self.around.len())
+        let rims = self
+            .around
+            .ids()
             .filter(|&pole| self.around[pole].len() > 2)
             .flat_map(|pole| self.rim(pole).loops().into_iter().map(move |rim| [vec![pole], rim].concat()));
         // Any corner of a quadrilateral would do as its pole.
@@ -172,16 +176,16 @@ impl<'a> Triangulation<'a> {
         )
     }
 
-    fn angles(&self, polygon: &[usize]) -> Option<Vec<Linear>> {
+    fn angles(&self, polygon: &[StationId]) -> Option<Vec<Linear>> {
         corners(polygon).map(|corner| self.survey.angle(corner)).collect()
     }
 
-    pub fn polygon(&self, stations: Vec<usize>) -> Option<Condition> {
+    pub fn polygon(&self, stations: Vec<StationId>) -> Option<Condition> {
         Some(Condition { figure: Figure::Polygon, form: Form::Angles(inner_sum(&self.angles(&stations)?)), stations })
     }
 
     /// A polygon that triangles run all round must also close in scale and in both coordinates.
-    pub fn ring(&self, polygon: &[usize]) -> Option<[Condition; 3]> {
+    pub fn ring(&self, polygon: &[StationId]) -> Option<[Condition; 3]> {
         let ratios: Vec<Sines> = corners(polygon)
             .map(|[before, at, after]| self.carried(at, &self.rim(at).path(before, after)?))
             .collect::<Option<_>>()?;

@@ -14,10 +14,10 @@ use nalgebra::{Matrix2, Vector2};
 
 pub use conditions::{Counts, CrossCheck};
 
-use super::iterate::Trouble;
 use super::model::{Model, Role, State};
+use super::model::{compile, stochastic};
+use super::solve::{self, Conditions};
 use super::start::{self, Effort, Trust};
-use super::{attempt, compile, stochastic};
 use crate::feedback::{Cancelled, Diagnostic, Progress, count, list, plural};
 use crate::lsq::statistics::{critical_w, level_of_each};
 use crate::project::{Estimator, Kind, Project, Settings, StationId};
@@ -90,11 +90,11 @@ pub struct Closure {
 }
 
 impl Closure {
-    fn new(survey: &Survey, figure: Figure, stations: &[usize], misclosure: &Linear) -> Self {
+    fn new(survey: &Survey, figure: Figure, stations: &[StationId], misclosure: &Linear) -> Self {
         let is_angle_sum = matches!(figure, Figure::Triangle | Figure::Polygon);
         Self {
             figure,
-            stations: stations.iter().copied().map(StationId::from_slot).collect(),
+            stations: stations.to_vec(),
             misclosure: misclosure.value,
             sigma: survey.errors.covariance(misclosure, misclosure).max(0.0).sqrt(),
             allowed: 0.0,
@@ -107,7 +107,7 @@ impl Closure {
         }
     }
 
-    fn gap(survey: &Survey, figure: Figure, stations: &[usize], gap: &[Linear; 2], length: f64) -> Self {
+    fn gap(survey: &Survey, figure: Figure, stations: &[StationId], gap: &[Linear; 2], length: f64) -> Self {
         let (offset, covariance) = (
             Vector2::new(gap[0].value, gap[1].value),
             Matrix2::from_fn(|i, j| survey.errors.covariance(&gap[i], &gap[j])),
@@ -170,20 +170,15 @@ pub fn closures(project: &Project, progress: &Progress) -> Result<Result<Closure
     let (mut project, mut found) = (project.clone(), Closures::default());
     _ = project.set_settings(plain);
     found.diagnostics = crate::campaign::network_notes(&project);
-    let model = match compile::compile(&project, &mut Vec::new())
-        .and_then(|model| attempt::require_a_place_on_earth(&model).map(|()| Arc::new(model)))
-    {
-        Ok(model) => model,
+    let model = match compile::compile(&project, &mut Vec::new()) {
+        Ok(model) => Arc::new(model),
         Err(error) => return Ok(Err(error)),
     };
     stochastic::report_defaults(&model, &project, &mut found.diagnostics);
     let state = approximate(&project, &model, progress, &mut found.diagnostics)?;
     let mut sigmas = stochastic::sigmas(&model, &project, &state);
     sigmas.iter_mut().zip(&model.rows).filter(|(_, row)| row.role == Role::Held).for_each(|(sigma, _)| *sigma = 0.0);
-    let survey = match stochastic::correlated_groups(&model, &project) {
-        Ok(groups) => Survey::new(&model, &state, Errors::new(sigmas, groups)),
-        Err(error) => return Ok(Err(error)),
-    };
+    let survey = Survey::new(&model, &state, Errors::new(sigmas, model.correlated.clone()));
     progress.enter("Closing figures", 0.4)?;
     found.all = [traverses::traverses(&survey), traverses::levelling(&survey)].concat();
     progress.enter("Closing figures", 0.6)?;
@@ -201,11 +196,10 @@ fn approximate(
 ) -> Result<State, Cancelled> {
     if model.earth.crs().is_some()
         && model.rows.len() <= MOST_TO_ADJUST
-        && model.nodes.iter().any(|node| node.is_horizontal())
+        && model.nodes.values().any(|node| node.is_horizontal())
     {
-        match attempt::best(project, model, progress, &mut Vec::new(), &mut Vec::new()) {
-            Ok((_, adjusted)) => return Ok(adjusted.fit.state),
-            Err(Trouble::Cancelled) => return Err(Cancelled),
+        match solve::best(project, model, &Conditions::default(), progress)?.outcome {
+            Ok(solved) => return Ok(solved.fit.state),
             Err(_) => notes.push(Diagnostic::warning(
                 "The network has no solution, so the spherical excess rests on its starting coordinates.",
             )),
@@ -246,11 +240,11 @@ fn add_triangulation(
         return Ok(());
     };
     let loops = triangulation.reciprocal.independent_loops();
-    let traversed: HashSet<Vec<usize>> = found
+    let traversed: HashSet<Vec<StationId>> = found
         .all
         .iter()
         .filter(|one| one.figure == Figure::TraverseAngle)
-        .map(|one| graph::sorted(&Vec::from_iter(one.stations.iter().map(|id| id.slot()))))
+        .map(|one| graph::sorted(&one.stations))
         .collect();
     let polygons = if basis.counts().angle < loops { triangulation.reciprocal.polygons() } else { Vec::new() };
     let mut missing = loops.saturating_sub(basis.counts().angle);
@@ -263,7 +257,7 @@ fn add_triangulation(
             );
             let Some(ring) = triangulation.ring(&polygon.stations) else { continue };
             let [is_side, is_east, is_north] = ring.each_ref().map(|condition| basis.offer(condition));
-            let side = |[_, from, to]: [usize; 3]| (survey.places[to] - survey.places[from]).norm();
+            let side = |[_, from, to]: [StationId; 3]| (survey.places[to] - survey.places[from]).norm();
             let sides: Vec<f64> = graph::corners(&polygon.stations).map(side).collect();
             let gap = Closure::gap(
                 survey,

@@ -7,23 +7,23 @@ use rayon::prelude::*;
 
 use super::linear::{Errors, Linear};
 use crate::geodesy::plane::{Point, bearing};
-use crate::network::equation::evaluate;
-use crate::network::line::Geometry;
-use crate::network::model::{Model, Row, State};
-use crate::project::Kind;
+use crate::network::model::equation::evaluate;
+use crate::network::model::geometry::Geometry;
+use crate::network::model::{ByStation, ExtraId, Model, Row, State};
+use crate::project::{Kind, StationId};
 use crate::units::wrap;
 
 /// What an angle can start from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 enum Leg {
-    Target(usize),
-    Zero(usize),
+    Target(StationId),
+    Zero(ExtraId),
 }
 
 #[derive(Debug, Clone, Copy)]
 struct Sighting {
     from: Leg,
-    to: usize,
+    to: StationId,
     row: usize,
 }
 
@@ -66,7 +66,7 @@ impl Fan {
             && sightings.iter().all(|one| matches!(one.from, Leg::Zero(_)))
     }
 
-    fn towards(&self, target: usize) -> &[Sighting] {
+    fn towards(&self, target: StationId) -> &[Sighting] {
         &self.sightings[self.sightings.partition_point(|one| one.to < target)
             ..self.sightings.partition_point(|one| one.to <= target)]
     }
@@ -89,14 +89,14 @@ pub struct Survey<'a> {
     pub state: &'a State,
     pub errors: Errors,
     /// Approximate, in the plane.
-    pub places: Vec<Point>,
+    pub places: ByStation<Point>,
     /// For each row: an angle as it would be in the plane, and any other value as observed.
     pub values: Vec<f64>,
     /// What was added to each angle for that.
     pub reductions: Vec<f64>,
     /// What the approximate coordinates give for each row.
     pub computed: Vec<f64>,
-    fans: Vec<Fan>,
+    fans: ByStation<Fan>,
 }
 
 impl<'a> Survey<'a> {
@@ -106,28 +106,23 @@ impl<'a> Survey<'a> {
         let computed: Vec<f64> =
             model.rows.par_iter().with_min_len(2048).map(|row| evaluate(&geometry, &zeros, row).computed).collect();
         let reduction = |(row, computed): (&Row, &f64)| {
-            let towards = |target: Option<u32>| {
-                target.map_or(0.0, |target| bearing(places[target as usize] - places[row.from as usize]))
-            };
+            let towards =
+                |target: Option<StationId>| target.map_or(0.0, |target| bearing(places[target] - places[row.from]));
             Some(wrap(towards(row.to) - towards(row.back) - computed))
                 .filter(|size| size.is_finite() && row.kind.is_horizontal_angle())
                 .unwrap_or(0.0)
         };
         let reductions: Vec<f64> = model.rows.iter().zip(&computed).map(reduction).collect();
         let mut values: Vec<f64> =
-            model.rows.iter().zip(&reductions).map(|(row, reduction)| row.value + reduction).collect();
-        let mut sightings = vec![Vec::new(); model.nodes.len()];
+            model.rows.iter().zip(&reductions).map(|(row, reduction)| row.value().unwrap_or(0.0) + reduction).collect();
+        let mut sightings = ByStation::filled(model.nodes.slots(), Vec::new());
         for (index, row) in observed(model) {
-            let from = row.orientation().map(Leg::Zero).or(row.back.map(|back| Leg::Target(back as usize)));
-            sightings[row.from as usize].extend(from.zip(row.to).map(|(from, to)| Sighting {
-                from,
-                to: to as usize,
-                row: index,
-            }));
+            let from = row.orientation().map(Leg::Zero).or(row.back.map(|back| Leg::Target(back)));
+            sightings[row.from].extend(from.zip(row.to).map(|(from, to)| Sighting { from, to: to, row: index }));
         }
-        let fans: Vec<Fan> = sightings.into_iter().map(Fan::new).collect();
+        let fans: ByStation<Fan> = sightings.values_mut().map(std::mem::take).map(Fan::new).collect();
         // A reading half a turn from its set's first of that target is in the other face.
-        for same in fans.iter().flat_map(|fan| fan.sightings.chunk_by(|a, b| (a.to, a.from) == (b.to, b.from))) {
+        for same in fans.values().flat_map(|fan| fan.sightings.chunk_by(|a, b| (a.to, a.from) == (b.to, b.from))) {
             for one in same[1..].iter().filter(|one| matches!(one.from, Leg::Zero(_))) {
                 values[one.row] -= if wrap(values[one.row] - values[same[0].row]).abs() > FRAC_PI_2 { PI } else { 0.0 };
             }
@@ -145,20 +140,20 @@ impl<'a> Survey<'a> {
 
     /// The directions and the angles.
     pub fn angular_rows(&self) -> impl Iterator<Item = usize> {
-        self.fans.iter().flat_map(|fan| &fan.sightings).map(|one| one.row)
+        self.fans.values().flat_map(|fan| &fan.sightings).map(|one| one.row)
     }
 
     /// Each line as often as it is sighted, from the station to the target.
-    pub fn sights(&self) -> impl Iterator<Item = [usize; 2]> {
+    pub fn sights(&self) -> impl Iterator<Item = [StationId; 2]> {
         self.angular_rows().flat_map(|row| self.model.rows[row].lines())
     }
 
-    pub fn targets(&self, at: usize) -> impl Iterator<Item = usize> {
+    pub fn targets(&self, at: StationId) -> impl Iterator<Item = StationId> {
         self.fans[at].sightings.iter().flat_map(|one| self.model.rows[one.row].stations().skip(1))
     }
 
     /// Clockwise at the middle station: the mean of the sets and angles that hold both targets, or else by way of others.
-    pub fn angle(&self, [from, at, to]: [usize; 3]) -> Option<Linear> {
+    pub fn angle(&self, [from, at, to]: [StationId; 3]) -> Option<Linear> {
         let fan = &self.fans[at];
         let reading = |target, leg| {
             self.errors.mean(
@@ -177,8 +172,8 @@ impl<'a> Survey<'a> {
     }
 
     /// For each row that a station has too many: the station, and by how much that row disagrees with the others.
-    pub fn station_conditions(&self) -> impl Iterator<Item = (usize, Linear)> {
-        let crowded = self.fans.iter().enumerate().filter(|(_, fan)| !fan.parents.is_empty());
+    pub fn station_conditions(&self) -> impl Iterator<Item = (StationId, Linear)> {
+        let crowded = self.fans.iter().filter(|(_, fan)| !fan.parents.is_empty());
         crowded.flat_map(move |(at, fan)| {
             let against_forest = move |one: &Sighting| {
                 Some(
@@ -198,5 +193,5 @@ impl<'a> Survey<'a> {
 }
 
 fn observed(model: &Model) -> impl Iterator<Item = (usize, &Row)> {
-    model.rows.iter().enumerate().filter(|(_, row)| row.is_used() && row.source.is_some() && row.value.is_finite())
+    model.rows.iter().enumerate().filter(|(_, row)| row.is_used() && row.source.is_some() && row.value().is_some())
 }

@@ -12,35 +12,30 @@ use super::survey::Survey;
 use super::{Closure, Figure};
 use crate::geodesy::plane::{Point, bearing, heading, to_the_right};
 use crate::network::model::Row;
-use crate::project::Kind;
+use crate::project::{Kind, StationId};
 use crate::units::wrap;
 
-fn ends(row: &Row) -> [usize; 2] {
-    [row.from, row.to.unwrap_or(row.from)].map(|station| station as usize)
-}
-
-fn ordered([from, to]: [usize; 2]) -> [usize; 2] {
+fn ordered([from, to]: [StationId; 2]) -> [StationId; 2] {
     [from.min(to), from.max(to)]
 }
 
 pub fn levelling(survey: &Survey) -> Vec<Closure> {
-    let mut runs: BTreeMap<[usize; 2], Vec<Linear>> = BTreeMap::new();
+    let mut runs: BTreeMap<[StationId; 2], Vec<Linear>> = BTreeMap::new();
     for (index, row) in survey.of_kind(Kind::HeightDifference) {
-        runs.entry(ordered(ends(row))).or_default().push(survey.row(index).times(if ordered(ends(row)) == ends(row) {
-            1.0
-        } else {
-            -1.0
-        }));
+        runs.entry(ordered(row.ends()))
+            .or_default()
+            .push(survey.row(index).times(if ordered(row.ends()) == row.ends() { 1.0 } else { -1.0 }));
     }
-    let rise = |[from, to]: [usize; 2]| {
+    let rise = |[from, to]: [StationId; 2]| {
         survey
             .errors
             .mean(runs[&ordered([from, to])].clone(), |metres| metres)
             .unwrap_or_default()
             .times(if from < to { 1.0 } else { -1.0 })
     };
-    let along =
-        |path: &[usize]| path.windows(2).fold(Linear::default(), |sum, step| sum.plus(&rise([step[0], step[1]]), 1.0));
+    let along = |path: &[StationId]| {
+        path.windows(2).fold(Linear::default(), |sum, step| sum.plus(&rise([step[0], step[1]]), 1.0))
+    };
     let (graph, nodes) = (Graph::new(runs.keys().copied()), &survey.model.nodes);
     let repeats = runs.iter().flat_map(|(line, runs)| {
         runs[1..]
@@ -51,30 +46,29 @@ pub fn levelling(survey: &Survey) -> Vec<Closure> {
         .loops()
         .into_iter()
         .map(|path| Closure::new(survey, Figure::LevellingLoop, &path, &along(&[&path, &path[..1]].concat())));
-    let height = |station: usize| nodes[station].height.unwrap_or(0.0);
-    let lines = graph
-        .links(&Vec::from_iter((0..nodes.len()).filter(|&station| nodes[station].fixed.0[2])))
-        .into_iter()
-        .map(|path| {
+    let height = |station: StationId| nodes[station].height.unwrap_or(0.0);
+    let lines = graph.links(&Vec::from_iter(nodes.ids().filter(|&station| nodes[station].fixed.0[2]))).into_iter().map(
+        |path| {
             Closure::new(
                 survey,
                 Figure::LevellingLine,
                 &path,
                 &along(&path).plus(&Linear::constant(height(path[0]) - height(path[path.len() - 1])), 1.0),
             )
-        });
+        },
+    );
     repeats.chain(loops).chain(lines).collect()
 }
 
 struct Traverses<'a> {
     survey: &'a Survey<'a>,
     /// Horizontal, in the plane.
-    legs: BTreeMap<[usize; 2], Vec<Linear>>,
-    azimuths: HashMap<[usize; 2], Vec<usize>>,
+    legs: BTreeMap<[StationId; 2], Vec<Linear>>,
+    azimuths: HashMap<[StationId; 2], Vec<usize>>,
 }
 
 pub fn traverses(survey: &Survey) -> Vec<Closure> {
-    let azimuths = rows_by(survey, Kind::Azimuth, ends);
+    let azimuths = rows_by(survey, Kind::Azimuth, Row::ends);
     let all = Traverses { survey, legs: legs(survey), azimuths };
     let graph = Graph::new(all.legs.keys().copied());
     // In a full net each triangle would be listed a second time.
@@ -82,7 +76,7 @@ pub fn traverses(survey: &Survey) -> Vec<Closure> {
         .loops()
         .into_iter()
         .filter(|path| path.len() > 3 || path.iter().any(|&station| graph.neighbours(station).len() == 2));
-    let lines = graph.links(&Vec::from_iter((0..survey.model.nodes.len()).filter(|&station| all.is_fixed(station))));
+    let lines = graph.links(&Vec::from_iter(survey.model.nodes.ids().filter(|&station| all.is_fixed(station))));
     loops
         .filter_map(|path| all.round(path))
         .chain(lines.into_iter().filter_map(|path| all.between_fixed(path)))
@@ -96,8 +90,8 @@ fn rows_by<K: Eq + std::hash::Hash>(survey: &Survey, kind: Kind, key: impl Fn(&R
     rows
 }
 
-fn legs(survey: &Survey) -> BTreeMap<[usize; 2], Vec<Linear>> {
-    let key = |row: &Row| (ends(row), row.heights.map(f64::to_bits));
+fn legs(survey: &Survey) -> BTreeMap<[StationId; 2], Vec<Linear>> {
+    let key = |row: &Row| (row.ends(), row.heights.instrument.to_bits(), row.heights.target.to_bits());
     let zeniths = rows_by(survey, Kind::Zenith, key);
     let in_face_one = |&index: &usize| survey.row(index).wrapped().times(wrap(survey.values[index]).signum());
     let sloping = survey.of_kind(Kind::Slope).filter_map(|(index, row)| {
@@ -105,12 +99,12 @@ fn legs(survey: &Survey) -> BTreeMap<[usize; 2], Vec<Linear>> {
         let zenith = survey.errors.mean(readings.iter().map(in_face_one).collect(), wrap)?;
         let (slope, (sin, cos)) = (survey.values[index], zenith.value.sin_cos());
         let level = survey.row(index).times(sin).through(&zenith, 0.0, slope * cos);
-        Some((ends(row), level, survey.computed[index] * survey.computed[readings[0]].sin().abs()))
+        Some((row.ends(), level, survey.computed[index] * survey.computed[readings[0]].sin().abs()))
     });
     let mut legs: BTreeMap<_, Vec<Linear>> = BTreeMap::new();
     for ([from, to], level, computed) in survey
         .of_kind(Kind::Distance)
-        .map(|(index, row)| (ends(row), survey.row(index), survey.computed[index]))
+        .map(|(index, row)| (row.ends(), survey.row(index), survey.computed[index]))
         .chain(sloping)
     {
         let scale = Some((survey.places[to] - survey.places[from]).norm() / computed)
@@ -121,11 +115,11 @@ fn legs(survey: &Survey) -> BTreeMap<[usize; 2], Vec<Linear>> {
 }
 
 impl Traverses<'_> {
-    fn is_fixed(&self, station: usize) -> bool {
+    fn is_fixed(&self, station: StationId) -> bool {
         self.survey.model.nodes[station].fixed.0[..2] == [true; 2]
     }
 
-    fn known_bearing(&self, from: usize, to: usize) -> Option<Linear> {
+    fn known_bearing(&self, from: StationId, to: StationId) -> Option<Linear> {
         let observed = |line, turn: f64| {
             self.azimuths
                 .get(&line)
@@ -144,8 +138,8 @@ impl Traverses<'_> {
     }
 
     /// The bearing of the leg from a fixed station, by an azimuth or by way of the farthest known target.
-    fn oriented(&self, from: usize, to: usize) -> Option<Linear> {
-        let mut targets: Vec<usize> = self.survey.targets(from).filter(|&target| target != to).collect();
+    fn oriented(&self, from: StationId, to: StationId) -> Option<Linear> {
+        let mut targets: Vec<StationId> = self.survey.targets(from).filter(|&target| target != to).collect();
         targets.sort_by_key(|&target| -(self.survey.places[target] - self.survey.places[from]).norm() as i64);
         self.known_bearing(from, to).or_else(|| {
             targets.into_iter().find_map(|target| {
@@ -156,7 +150,7 @@ impl Traverses<'_> {
 
     /// The end against the start, and the length. `turns` has the first leg's bearing, and then each later corner's angle.
     /// `share` of the angular misclosure is taken from each turn after the first `exact` ones.
-    fn run(&self, path: &[usize], turns: &[Linear], share: &Linear, exact: usize) -> ([Linear; 2], f64) {
+    fn run(&self, path: &[StationId], turns: &[Linear], share: &Linear, exact: usize) -> ([Linear; 2], f64) {
         let (mut towards, mut sides) = (PI, Vec::new());
         for (index, (step, turn)) in path.windows(2).zip(turns).enumerate() {
             towards += PI + turn.value - if index < exact { 0.0 } else { share.value };
@@ -181,7 +175,7 @@ impl Traverses<'_> {
     }
 
     /// The first leg has its approximate bearing. If one angle is missing, the loop starts there.
-    fn round(&self, mut path: Vec<usize>) -> Option<Vec<Closure>> {
+    fn round(&self, mut path: Vec<StationId>) -> Option<Vec<Closure>> {
         let mut angles: Vec<Option<Linear>> = corners(&path).map(|corner| self.survey.angle(corner)).collect();
         let start = angles.iter().position(Option::is_none).unwrap_or(0);
         path.rotate_left(start);
@@ -201,7 +195,7 @@ impl Traverses<'_> {
         Some(angular.into_iter().chain([Closure::gap(self.survey, Figure::TraverseGap, &path, &gap, length)]).collect())
     }
 
-    fn between_fixed(&self, mut path: Vec<usize>) -> Option<Vec<Closure>> {
+    fn between_fixed(&self, mut path: Vec<StationId>) -> Option<Vec<Closure>> {
         if self.oriented(path[0], path[1]).is_none() {
             path.reverse();
         }

@@ -4,6 +4,8 @@ use super::agreement::is_as_good;
 use super::frame::Frame;
 use super::loci::Vote;
 use crate::geodesy::plane::Point;
+use crate::network::model::ByStation;
+use crate::project::StationId;
 
 /// How many undecided stations are looked ahead from, before one is guessed.
 const MOST_TRIED: usize = 24;
@@ -16,7 +18,7 @@ pub struct Chooser {
     pub random: fastrand::Rng,
     pub guesses: usize,
     /// The stations that were put at one of two places.
-    pub chosen: std::collections::BTreeSet<usize>,
+    pub chosen: std::collections::BTreeSet<StationId>,
 }
 
 impl Chooser {
@@ -34,17 +36,18 @@ impl Chooser {
     }
 
     /// Places one of the undecided stations. `hints` are in the frame's axes.
-    pub fn decide(&mut self, frame: &mut Frame, hints: Option<&[Option<Point>]>) -> Option<usize> {
+    pub fn decide(&mut self, frame: &mut Frame, hints: Option<&ByStation<Option<Point>>>) -> Option<StationId> {
         let mut undecided = std::mem::take(&mut frame.undecided);
         undecided.retain(|&station| frame.places[station].is_none());
         let mut oldest = None;
         let mut shown = None;
         // The oldest first, which keeps the frame compact.
-        let with_places = |&station: &usize| match frame.loci(station).vote()? {
+        let with_places = |&station: &StationId| match frame.loci(station).vote()? {
             Vote { place, rival: Some(rival), .. } => Some((station, [place, rival])),
             _ => None,
         };
-        let candidates: Vec<(usize, [Point; 2])> = undecided.iter().filter_map(with_places).take(MOST_TRIED).collect();
+        let candidates: Vec<(StationId, [Point; 2])> =
+            undecided.iter().filter_map(with_places).take(MOST_TRIED).collect();
         frame.undecided = undecided;
         for (station, places) in candidates {
             oldest = oldest.or(Some((station, places)));
@@ -63,9 +66,9 @@ impl Chooser {
     fn guess(
         &mut self,
         frame: &Frame,
-        station: usize,
+        station: StationId,
         mut places: [Point; 2],
-        hints: Option<&[Option<Point>]>,
+        hints: Option<&ByStation<Option<Point>>>,
     ) -> Point {
         let stars = &frame.sights.stars;
         // Without a hint, a network is more likely to spread out than to fold over itself.
@@ -87,17 +90,17 @@ impl Chooser {
 }
 
 /// The one of `places` from which the ring of triangles round a neighbour closes, if only one does.
-fn look_ahead(frame: &mut Frame, station: usize, places: [Point; 2]) -> Option<Point> {
+fn look_ahead(frame: &mut Frame, station: StationId, places: [Point; 2]) -> Option<Point> {
     let stars = &frame.sights.stars;
-    let ring_of = |hub: usize| {
-        let mut ring: Vec<usize> =
+    let ring_of = |hub: StationId| {
+        let mut ring: Vec<StationId> =
             stars[hub].neighbours().filter(|&other| other != station && frame.places[other].is_none()).collect();
         ring.sort_unstable();
         ring.dedup();
         ring
     };
     let hubs = stars[station].neighbours().filter(|&hub| frame.places[hub].is_some()).take(4);
-    let mut rings: Vec<Vec<usize>> = hubs.map(ring_of).filter(|ring| (1..=DEPTH).contains(&ring.len())).collect();
+    let mut rings: Vec<Vec<StationId>> = hubs.map(ring_of).filter(|ring| (1..=DEPTH).contains(&ring.len())).collect();
     rings.sort_by_key(Vec::len);
     rings.into_iter().find_map(|ring| {
         let [first, second] = places.map(|place| least_cost(frame, station, place, &ring));
@@ -106,7 +109,7 @@ fn look_ahead(frame: &mut Frame, station: usize, places: [Point; 2]) -> Option<P
 }
 
 /// With `station` at `place` for the moment: the least cost at which as much of `ring` as possible can follow.
-fn least_cost(frame: &mut Frame, station: usize, place: Point, ring: &[usize]) -> f64 {
+fn least_cost(frame: &mut Frame, station: StationId, place: Point, ring: &[StationId]) -> f64 {
     frame.places[station] = Some(place);
     let waiting = ring.iter().filter(|&&other| frame.places[other].is_none()).map(|&other| (other, frame.loci(other)));
     let next = waiting.max_by_key(|(_, loci)| loci.len()).and_then(|(next, loci)| Some((next, loci.vote()?, loci)));

@@ -8,6 +8,8 @@ use super::agreement::{TOLERANCE, Turn, consensus, cost};
 use super::loci::{Loci, Vote};
 use super::sights::{NORTH, Sight, Sights};
 use crate::geodesy::plane::{Point, bearing};
+use crate::network::model::ByStation;
+use crate::project::StationId;
 
 /// A zero that this many readings agree on is not worked out again.
 const SETTLED: usize = 3;
@@ -17,19 +19,19 @@ const HARMLESS_SCATTER: f64 = 3e-4;
 #[derive(Clone)]
 pub struct Frame<'a> {
     pub sights: &'a Sights,
-    pub places: Vec<Option<Point>>,
+    pub places: ByStation<Option<Point>>,
     /// The bearing of each circle's zero, and how many readings agree on it.
     pub zeros: Vec<Option<(f64, usize)>>,
     /// The stations as they were placed. The first `anchors` never move.
-    pub order: Vec<usize>,
+    pub order: Vec<StationId>,
     pub anchors: usize,
     /// False while the frame has a scale of its own.
     pub is_to_scale: bool,
     /// Stations that were left because two places fit them.
-    pub undecided: Vec<usize>,
-    queue: BinaryHeap<(i32, Reverse<usize>, usize)>,
+    pub undecided: Vec<StationId>,
+    queue: BinaryHeap<(i32, Reverse<usize>, StationId)>,
     /// The priority of each station's latest entry in the queue.
-    queued: Vec<Option<i32>>,
+    queued: ByStation<Option<i32>>,
     entries: usize,
     /// A running mean of the votes' scatter, its value just after the last relaxation, and when that was.
     scatter: f64,
@@ -41,14 +43,14 @@ impl<'a> Frame<'a> {
     pub fn empty(sights: &'a Sights) -> Self {
         Self {
             sights,
-            places: vec![None; sights.stars.len()],
+            places: ByStation::filled(sights.stars.slots(), None),
             zeros: vec![None; sights.circles],
             order: Vec::new(),
             anchors: 0,
             is_to_scale: true,
             undecided: Vec::new(),
             queue: BinaryHeap::new(),
-            queued: vec![None; sights.stars.len()],
+            queued: ByStation::filled(sights.stars.slots(), None),
             entries: 0,
             scatter: 0.0,
             calm: 0.0,
@@ -57,10 +59,10 @@ impl<'a> Frame<'a> {
     }
 
     /// The frame of the given coordinates, in which north is known.
-    pub fn given(sights: &'a Sights, places: &[Option<Point>]) -> Self {
+    pub fn given(sights: &'a Sights, places: &ByStation<Option<Point>>) -> Self {
         let mut frame = Self::empty(sights);
         frame.zeros[NORTH] = Some((0.0, usize::MAX));
-        frame.place_all(places.iter().enumerate().filter_map(|(station, place)| Some((station, (*place)?))).collect());
+        frame.place_all(places.iter().filter_map(|(station, place)| Some((station, (*place)?))).collect());
         frame.anchors = frame.order.len();
         frame.relaxed_at = frame.anchors;
         frame
@@ -86,7 +88,7 @@ impl<'a> Frame<'a> {
         Some(Turn { value: self.zero(sight.circle)? + sight.reading.value, ..sight.reading })
     }
 
-    pub fn loci(&self, station: usize) -> Loci {
+    pub fn loci(&self, station: StationId) -> Loci {
         let star = &self.sights.stars[station];
         let ray = |sight: &Sight| self.places[sight.from].zip(self.bearing(sight));
         let ring = |span: &super::sights::Span| Some((self.places[span.to].filter(|_| self.is_to_scale)?, span.length));
@@ -116,11 +118,11 @@ impl<'a> Frame<'a> {
         loci
     }
 
-    pub fn place(&mut self, station: usize, place: Point) {
+    pub fn place(&mut self, station: StationId, place: Point) {
         self.place_all(vec![(station, place)]);
     }
 
-    pub fn place_all(&mut self, stations: Vec<(usize, Point)>) {
+    pub fn place_all(&mut self, stations: Vec<(StationId, Point)>) {
         for &(station, place) in &stations {
             self.places[station] = Some(place);
             self.order.push(station);
@@ -140,7 +142,7 @@ impl<'a> Frame<'a> {
 
     /// Works out the zeros at a placed station, and says whether one is new or has changed.
     /// With `carry`, a line seen from both ends passes its bearing on, which errors of position do not spoil.
-    fn orient(&mut self, station: usize, carry: bool) -> bool {
+    fn orient(&mut self, station: StationId, carry: bool) -> bool {
         let (star, mut changed) = (&self.sights.stars[station], false);
         for circle in star.circles() {
             let old = self.zeros[circle[0].circle];
@@ -171,11 +173,11 @@ impl<'a> Frame<'a> {
     }
 
     /// Queues the unplaced neighbours at the priority that they have if all their loci agree.
-    fn wake_neighbours(&mut self, station: usize) {
+    fn wake_neighbours(&mut self, station: StationId) {
         let sights = self.sights;
         for neighbour in sights.stars[station].neighbours() {
             if self.places[neighbour].is_none() && self.queued[neighbour] != Some(5) {
-                let is_placed = |other: &usize| self.places[*other].is_some();
+                let is_placed = |other: &StationId| self.places[*other].is_some();
                 let priority = sights.stars[neighbour].neighbours().filter(is_placed).take(5).count() as i32;
                 if priority >= 2 && self.queued[neighbour] != Some(priority) {
                     self.enqueue(neighbour, priority);
@@ -184,14 +186,14 @@ impl<'a> Frame<'a> {
         }
     }
 
-    fn enqueue(&mut self, station: usize, priority: i32) {
+    fn enqueue(&mut self, station: StationId, priority: i32) {
         self.entries += 1;
         self.queued[station] = Some(priority);
         self.queue.push((priority, Reverse(self.entries), station));
     }
 
     /// Places the next station that its neighbours fix beyond doubt, and returns it.
-    pub fn advance(&mut self) -> Option<usize> {
+    pub fn advance(&mut self) -> Option<StationId> {
         while let Some((priority, _, station)) = self.queue.pop() {
             if self.queued[station] != Some(priority) {
                 continue;

@@ -8,22 +8,22 @@ use super::agreement::{cost, is_as_good};
 use super::sights::{Rise, Sights};
 use crate::geodesy::plane::Point;
 use crate::lsq::statistics::median;
+use crate::network::model::ByStation;
 use crate::network::model::Model;
-use crate::project::Axis;
+use crate::project::{Axis, StationId};
 
 /// Gives a height to every station that needs one. A station of `computed` that only slope distances fix gets a
 /// better place too, and joins `ambiguous` if they allow two.
 pub fn fill(
     sights: &Sights,
     model: &Model,
-    computed: &[usize],
-    places: &mut [Option<Point>],
-    heights: &mut [Option<f64>],
-    ambiguous: &mut Vec<usize>,
+    computed: &[StationId],
+    places: &mut ByStation<Option<Point>>,
+    heights: &mut ByStation<Option<f64>>,
+    ambiguous: &mut Vec<StationId>,
 ) {
-    let mut front: VecDeque<usize> = (0..heights.len()).filter(|&station| heights[station].is_some()).collect();
-    let mut wanted: Vec<usize> =
-        (0..heights.len()).filter(|&station| model.nodes[station].used.has(Axis::Up)).collect();
+    let mut front: VecDeque<StationId> = heights.ids_where(Option::is_some).into();
+    let mut wanted = model.nodes.ids_where(|node| node.used.has(Axis::Up));
     loop {
         while let Some(known) = front.pop_front() {
             for &(station, _) in &sights.stars[known].rises {
@@ -52,8 +52,13 @@ pub fn fill(
     }
 }
 
-fn carried(sights: &Sights, station: usize, places: &[Option<Point>], heights: &[Option<f64>]) -> Option<f64> {
-    let height = |&(other, rise): &(usize, Rise)| match rise {
+fn carried(
+    sights: &Sights,
+    station: StationId,
+    places: &ByStation<Option<Point>>,
+    heights: &ByStation<Option<f64>>,
+) -> Option<f64> {
+    let height = |&(other, rise): &(StationId, Rise)| match rise {
         Rise::Measured(rise) => Some(heights[other]? - rise),
         Rise::Slant { gradient, offset } => {
             Some(heights[other]? - offset - gradient * (places[other]? - places[station]?).norm())
@@ -66,11 +71,11 @@ fn carried(sights: &Sights, station: usize, places: &[Option<Point>], heights: &
 /// The centre and radius of each sphere that a slope distance puts the station on.
 fn spheres(
     sights: &Sights,
-    station: usize,
-    places: &[Option<Point>],
-    heights: &[Option<f64>],
+    station: StationId,
+    places: &ByStation<Option<Point>>,
+    heights: &ByStation<Option<f64>>,
 ) -> Vec<(Vector3<f64>, f64)> {
-    let sphere = |&(other, rise): &(usize, Rise)| match rise {
+    let sphere = |&(other, rise): &(StationId, Rise)| match rise {
         Rise::Slope { length, offset } => Some((places[other]?.push(heights[other]? - offset), length)),
         _ => None,
     };

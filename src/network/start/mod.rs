@@ -14,12 +14,11 @@ mod sights;
 pub use agreement::cost;
 pub use orientation::{reversed_directions, with_orientations};
 
-use super::earth::{Flattening, Site};
-use super::model::{Model, State};
 use crate::feedback::{Cancelled, Progress};
 use crate::geodesy::plane::Point;
-use crate::project::{Axis, Kind, Position};
-use crate::units::Angle;
+use crate::network::model::earth::{Flattening, Site};
+use crate::network::model::{ByStation, Model, State, observed_coordinates};
+use crate::project::{Axis, StationId};
 
 /// Which of the given positions are taken as they are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,36 +39,35 @@ pub enum Effort {
 pub struct Start {
     pub state: State,
     /// Stations that fit their observations equally well somewhere else.
-    pub ambiguous: Vec<usize>,
+    pub ambiguous: Vec<StationId>,
     /// Whether the mirror image of the whole would have done as well.
     pub is_mirror_free: bool,
     pub has_guessed: bool,
     /// Whether it contradicts some observations.
     pub has_conflicts: bool,
     /// The stations that were simply put somewhere.
-    pub forced: Vec<usize>,
+    pub forced: Vec<StationId>,
 }
 
 pub fn compute(model: &Model, trust: Trust, effort: Effort, progress: &Progress) -> Result<Start, Cancelled> {
     let (observed, observed_heights) = observed_coordinates(model);
-    let given: Vec<Option<Point>> =
-        model.nodes.iter().zip(&observed).map(|(node, observed)| node.place.or(*observed)).collect();
-    let mut heights: Vec<Option<f64>> =
-        model.nodes.iter().zip(observed_heights).map(|(node, observed)| node.height.or(observed)).collect();
-    let trusted = |station: usize| match trust {
+    let given: ByStation<Option<Point>> =
+        model.nodes.iter().map(|(station, node)| node.place.or(observed[station])).collect();
+    let mut heights: ByStation<Option<f64>> =
+        model.nodes.iter().map(|(station, node)| node.height.or(observed_heights[station])).collect();
+    let trusted = |station: StationId| match trust {
         Trust::FixedAndObserved if model.nodes[station].is_approximate() => observed[station],
         _ => given[station],
     };
-    let mut places: Vec<Option<Point>> = (0..model.nodes.len()).map(trusted).collect();
+    let mut places: ByStation<Option<Point>> = model.nodes.ids().map(trusted).collect();
     let mut start = Start::default();
 
-    let wanted: Vec<usize> =
-        (0..places.len()).filter(|&at| model.nodes[at].is_horizontal() && places[at].is_none()).collect();
-    let lacks_height =
-        model.nodes.iter().zip(&heights).any(|(node, height)| node.used.has(Axis::Up) && height.is_none());
+    let wanted: Vec<StationId> =
+        places.ids().filter(|&at| model.nodes[at].is_horizontal() && places[at].is_none()).collect();
+    let lacks_height = model.nodes.iter().any(|(station, node)| node.used.has(Axis::Up) && heights[station].is_none());
     if !wanted.is_empty() || lacks_height {
         progress.enter("Computing starting coordinates", 0.1)?;
-        let flattening = model.earth.flatten(given.iter().flatten().copied());
+        let flattening = model.earth.flatten(given.values().flatten().copied());
         let sights = sights::Sights::new(model, &flattening, &given);
         let mut flat = flattened(&flattening, &places);
         if !wanted.is_empty() {
@@ -81,41 +79,22 @@ pub fn compute(model: &Model, trust: Trust, effort: Effort, progress: &Progress)
         heights::fill(&sights, model, &wanted, &mut flat, &mut heights, &mut start.ambiguous);
         wanted.iter().for_each(|&station| places[station] = flat[station].map(|point| flattening.inverse(point)));
     }
-    let site = |(place, height): (Option<Point>, Option<f64>)| Site {
-        place: place.unwrap_or_default(),
-        height: height.unwrap_or(0.0),
+    let site = |station: StationId| Site {
+        place: places[station].unwrap_or_default(),
+        height: heights[station].unwrap_or(0.0),
     };
-    start.state = with_orientations(model, places.into_iter().zip(heights).map(site).collect());
+    start.state = with_orientations(model, places.ids().map(site).collect());
     Ok(start)
 }
 
-fn flattened(flattening: &Flattening, places: &[Option<Point>]) -> Vec<Option<Point>> {
-    places.iter().map(|place| place.map(|place| flattening.forward(place))).collect()
-}
-
-/// The places and heights that observed coordinates give.
-pub fn observed_coordinates(model: &Model) -> (Vec<Option<Point>>, Vec<Option<f64>>) {
-    let mut values = vec![[None; 5]; model.nodes.len()];
-    let kinds = [Kind::East, Kind::North, Kind::Latitude, Kind::Longitude, Kind::Height];
-    for row in model.rows.iter().filter(|row| row.to.is_none() && !row.value.is_nan()) {
-        if let Some(at) = kinds.iter().position(|&kind| kind == row.kind) {
-            let value = &mut values[row.from as usize][at];
-            *value = value.filter(|_| !row.is_used()).or(Some(row.value));
-        }
-    }
-    let coordinates = |[east, north, latitude, longitude, height]: [Option<f64>; 5]| {
-        let grid = east.zip(north).map(|(east, north)| Position::Grid { east, north });
-        let angles = latitude.map(Angle::from_radians).zip(longitude.map(Angle::from_radians));
-        let position = grid.or(angles.map(|(latitude, longitude)| Position::Geographic { latitude, longitude }));
-        (position.and_then(|position| model.earth.place(position).ok()), height)
-    };
-    values.into_iter().map(coordinates).unzip()
+fn flattened(flattening: &Flattening, places: &ByStation<Option<Point>>) -> ByStation<Option<Point>> {
+    places.map(|place| place.map(|place| flattening.forward(place)))
 }
 
 /// The stations that some of their observations agree in putting far from `state`: each with that other place,
 /// in the plane of [`Model::flat_places`], and the number of observations that agree on it.
-pub fn second_places(model: &Model, state: &State, suspects: &[usize]) -> Vec<(usize, Point, usize)> {
-    let second = |(station, place, loci): (usize, Point, loci::Loci)| {
+pub fn second_places(model: &Model, state: &State, suspects: &[StationId]) -> Vec<(StationId, Point, usize)> {
+    let second = |(station, place, loci): (StationId, Point, loci::Loci)| {
         let others = loci.missing(place);
         let vote = others.vote().filter(|vote| vote.conflicts == 0 && loci.len() >= others.len() + 2)?;
         // Any two loci cross somewhere. Only a polar point, or a third locus, makes that evidence.
@@ -127,11 +106,11 @@ pub fn second_places(model: &Model, state: &State, suspects: &[usize]) -> Vec<(u
 
 /// The stations without given coordinates that could lie elsewhere in a solved network. A start that was itself
 /// wrong cannot tell.
-pub fn rivals(model: &Model, state: &State) -> Vec<usize> {
-    let is_computed = |&station: &usize| {
+pub fn rivals(model: &Model, state: &State) -> Vec<StationId> {
+    let is_computed = |&station: &StationId| {
         model.nodes[station].is_horizontal() && model.nodes[station].place.is_none() && !model.nodes[station].in_space
     };
-    let computed: Vec<usize> = (0..model.nodes.len()).filter(is_computed).collect();
+    let computed: Vec<StationId> = model.nodes.ids().filter(is_computed).collect();
     let has_rival = |loci: &loci::Loci| loci.len() <= 4 && loci.vote().is_some_and(|vote| vote.rival.is_some());
     loci_at(model, state, &computed)
         .into_iter()
@@ -140,9 +119,9 @@ pub fn rivals(model: &Model, state: &State) -> Vec<usize> {
         .collect()
 }
 
-fn loci_at(model: &Model, state: &State, stations: &[usize]) -> Vec<(usize, Point, loci::Loci)> {
+fn loci_at(model: &Model, state: &State, stations: &[StationId]) -> Vec<(StationId, Point, loci::Loci)> {
     let flattening = model.flattening(state);
-    let places: Vec<Option<Point>> = state.sites.iter().map(|site| Some(site.place)).collect();
+    let places: ByStation<Option<Point>> = state.sites.map(|site| Some(site.place));
     let sights = sights::Sights::new(model, &flattening, &places);
     let frame = frame::Frame::given(&sights, &flattened(&flattening, &places));
     stations.iter().filter_map(|&station| Some((station, frame.places[station]?, frame.loci(station)))).collect()

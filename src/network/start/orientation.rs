@@ -5,23 +5,23 @@ use std::f64::consts::PI;
 use rayon::prelude::*;
 
 use super::agreement::{Turn, consensus};
-use crate::network::earth::Site;
-use crate::network::line::Geometry;
-use crate::network::model::{Model, State};
+use crate::network::model::earth::Site;
+use crate::network::model::geometry::Geometry;
+use crate::network::model::{ByStation, Model, Row, State};
 use crate::units::wrap;
 
 /// For each direction in use: its row, its set, and the zero that it alone would give.
-fn zeros(model: &Model, sites: &[Site]) -> Vec<(usize, usize, f64)> {
+fn zeros(model: &Model, sites: &ByStation<Site>) -> Vec<(usize, usize, f64)> {
     let geometry = Geometry::of_all_lines(model, sites);
-    let zero = |(index, row): (usize, &crate::network::model::Row)| {
+    let zero = |(index, row): (usize, &Row)| {
         let set = row.orientation().filter(|_| row.is_used())?;
-        let zero = geometry.azimuth(row.from as usize, row.to? as usize).value - row.value;
-        zero.is_finite().then_some((index, set, zero))
+        let zero = geometry.azimuth(row.from, row.to?).value - row.value()?;
+        zero.is_finite().then_some((index, set.slot(), zero))
     };
     model.rows.par_iter().enumerate().with_min_len(2048).filter_map(zero).collect()
 }
 
-pub fn with_orientations(model: &Model, sites: Vec<Site>) -> State {
+pub fn with_orientations(model: &Model, sites: ByStation<Site>) -> State {
     let mut sets = vec![Vec::new(); model.extras.len()];
     for (_, set, value) in zeros(model, &sites) {
         sets[set].push(Turn { value, either_way: false });

@@ -6,6 +6,8 @@ use super::frame::Frame;
 use super::sights::{NORTH, Sights};
 use crate::geodesy::plane::{Point, Similarity};
 use crate::lsq::statistics::median;
+use crate::network::model::ByStation;
+use crate::project::StationId;
 
 /// The side of a figure whose size nothing gives.
 pub const ARBITRARY_LENGTH: f64 = 1000.0;
@@ -13,14 +15,14 @@ pub const ARBITRARY_LENGTH: f64 = 1000.0;
 /// The line that a piece is built from.
 #[derive(Debug, Clone, Copy)]
 pub struct Seed {
-    pub ends: [usize; 2],
+    pub ends: [StationId; 2],
     pub length: Option<f64>,
 }
 
 /// Every line, the measured ones first, and among those the best connected.
 pub fn seeds(sights: &Sights) -> Vec<Seed> {
     let mut seeds = Vec::new();
-    for (from, star) in sights.stars.iter().enumerate() {
+    for (from, star) in sights.stars.iter() {
         let spans = star.spans.iter().filter(|span| from < span.to);
         seeds.extend(spans.map(|span| Seed { ends: [from, span.to], length: Some(span.length) }));
         seeds.extend(star.outgoing.iter().map(|sight| Seed { ends: [from, sight.to], length: None }));
@@ -32,7 +34,7 @@ pub fn seeds(sights: &Sights) -> Vec<Seed> {
 }
 
 pub struct Piece {
-    pub stations: Vec<(usize, Point)>,
+    pub stations: Vec<(StationId, Point)>,
     zeros: Vec<(usize, f64)>,
     pub is_to_scale: bool,
     /// Whether it was built from lengths alone, which cannot tell left from right.
@@ -42,7 +44,7 @@ pub struct Piece {
 impl Piece {
     pub fn of(frame: &Frame) -> Self {
         let stars = &frame.sights.stars;
-        let mut stations: Vec<(usize, Point)> =
+        let mut stations: Vec<(StationId, Point)> =
             frame.order.iter().filter_map(|&at| Some((at, frame.places[at]?))).collect();
         let ratios = stations.iter().flat_map(|&(station, from)| {
             stars[station]
@@ -64,7 +66,7 @@ impl Piece {
     }
 
     /// Each station that has a place in `places` too: its place here, and there.
-    pub fn common(&self, places: &[Option<Point>]) -> Vec<(Point, Point)> {
+    pub fn common(&self, places: &ByStation<Option<Point>>) -> Vec<(Point, Point)> {
         self.stations.iter().filter_map(|&(station, place)| Some((place, places[station]?))).collect()
     }
 

@@ -9,15 +9,16 @@ use super::frame::Frame;
 use super::sights::{NORTH, Sight};
 use crate::geodesy::plane::{Point, bearing, to_the_right};
 use crate::lsq::{self, Analysis, Datum, Design, Layout, Pattern, Solver, Weights};
+use crate::project::StationId;
 
 #[derive(Clone, Copy)]
 enum Tie {
     Sight(Sight),
-    Span { from: usize, to: usize, length: f64 },
+    Span { from: StationId, to: StationId, length: f64 },
 }
 
 impl Tie {
-    fn ends(&self) -> [usize; 2] {
+    fn ends(&self) -> [StationId; 2] {
         match *self {
             Self::Sight(Sight { from, to, .. }) | Self::Span { from, to, .. } => [from, to],
         }
@@ -26,16 +27,16 @@ impl Tie {
 
 /// The unknowns: two for each moving station, and then one for each circle at or beside one.
 struct Window {
-    stations: HashMap<usize, u32>,
+    stations: HashMap<StationId, u32>,
     circles: HashMap<usize, u32>,
     ties: Vec<Tie>,
     layout: Layout,
 }
 
 impl Window {
-    fn new(frame: &Frame, moving: &[usize]) -> Self {
+    fn new(frame: &Frame, moving: &[StationId]) -> Self {
         let stars = &frame.sights.stars;
-        let place = |station: usize| frame.places[station].unwrap_or_default().into();
+        let place = |station: StationId| frame.places[station].unwrap_or_default().into();
         let mut window = Self {
             stations: moving.iter().copied().zip((0..).step_by(2)).collect(),
             circles: HashMap::default(),
@@ -46,7 +47,7 @@ impl Window {
             },
         };
         let observers = moving.iter().flat_map(|&station| stars[station].incoming.iter().map(|sight| sight.from));
-        let mut observers: Vec<usize> =
+        let mut observers: Vec<StationId> =
             observers.chain(moving.iter().copied()).filter(|&at| frame.places[at].is_some()).collect();
         observers.sort_unstable();
         observers.dedup();
@@ -63,7 +64,8 @@ impl Window {
             }
         }
         for &from in moving.iter().filter(|_| frame.is_to_scale) {
-            let is_new = |to: usize| frame.places[to].is_some() && (from < to || !window.stations.contains_key(&to));
+            let is_new =
+                |to: StationId| frame.places[to].is_some() && (from < to || !window.stations.contains_key(&to));
             let spans = stars[from].spans.iter().filter(|span| is_new(span.to));
             window.ties.extend(spans.map(|span| Tie::Span { from, to: span.to, length: span.length }));
         }

@@ -12,27 +12,29 @@ use super::pieces::{ARBITRARY_LENGTH, Piece, Seed, seeds};
 use super::sights::Sights;
 use crate::feedback::{Cancelled, Progress};
 use crate::geodesy::plane::{Curve, Point, Similarity, heading};
-use crate::network::groups::Groups;
+use crate::network::model::ByStation;
+use crate::network::model::groups::Groups;
+use crate::project::StationId;
 
 /// A piece stops growing once it shares this many stations with the frame.
 const ENOUGH_IN_COMMON: usize = 4;
 
 pub struct Found {
-    pub places: Vec<Option<Point>>,
-    pub ambiguous: Vec<usize>,
+    pub places: ByStation<Option<Point>>,
+    pub ambiguous: Vec<StationId>,
     pub is_mirror_free: bool,
     pub has_guessed: bool,
     pub has_conflicts: bool,
     /// The stations that were simply put somewhere.
-    pub forced: Vec<usize>,
+    pub forced: Vec<StationId>,
 }
 
 /// `hints` are doubtful places, which only settle choices.
 pub fn place(
     sights: &Sights,
-    given: &[Option<Point>],
-    hints: &[Option<Point>],
-    wanted: &[usize],
+    given: &ByStation<Option<Point>>,
+    hints: &ByStation<Option<Point>>,
+    wanted: &[StationId],
     effort: Effort,
     progress: &Progress,
 ) -> Result<Found, Cancelled> {
@@ -53,9 +55,9 @@ pub fn place(
     }
     let least = outcomes.iter().map(|outcome| outcome.cost).fold(f64::INFINITY, f64::min);
     let best = outcomes.remove(outcomes.iter().position(|outcome| is_as_good(outcome.cost, least)).unwrap_or(0));
-    let is_unhinted = |station: &usize| hints[*station].is_none();
+    let is_unhinted = |station: &StationId| hints[*station].is_none();
     // A station with many loci, or with a ray and its length, has one place.
-    let has_rival = |station: &usize| {
+    let has_rival = |station: &StationId| {
         let star = &sights.stars[*station];
         let is_open = || {
             star.neighbours().take(7).count() < 7
@@ -64,11 +66,11 @@ pub fn place(
         (best.chosen.contains(station) || (best.has_guessed && is_open()))
             && best.frame.loci(*station).vote().is_some_and(|vote| vote.rival.is_some())
     };
-    let mut ambiguous: Vec<usize> = wanted.iter().copied().filter(is_unhinted).filter(has_rival).collect();
+    let mut ambiguous: Vec<StationId> = wanted.iter().copied().filter(is_unhinted).filter(has_rival).collect();
     for rival in
         outcomes.iter().filter(|rival| best.conflicts == 0 && rival.has_guessed && is_as_good(rival.cost, best.cost))
     {
-        let differs = |&station: &usize| {
+        let differs = |&station: &StationId| {
             let [here, there] = [&best, rival].map(|outcome| outcome.frame.places[station].unwrap_or_default());
             let neighbours = sights.stars[station].neighbours().filter_map(|other| best.frame.places[other]);
             (here - there).norm() > 0.05 * neighbours.map(|other| (other - here).norm()).fold(f64::INFINITY, f64::min)
@@ -82,9 +84,9 @@ pub fn place(
 }
 
 /// A hint on top of a neighbour's is a placeholder, such as 0, 0.
-fn usable_hints(sights: &Sights, hints: &[Option<Point>]) -> Vec<Option<Point>> {
-    let is_alone = |station: usize| sights.stars[station].neighbours().all(|other| hints[other] != hints[station]);
-    (0..hints.len()).map(|station| hints[station].filter(|_| is_alone(station))).collect()
+fn usable_hints(sights: &Sights, hints: &ByStation<Option<Point>>) -> ByStation<Option<Point>> {
+    let is_alone = |station: StationId| sights.stars[station].neighbours().all(|other| hints[other] != hints[station]);
+    hints.ids().map(|station| hints[station].filter(|_| is_alone(station))).collect()
 }
 
 struct Outcome<'a> {
@@ -93,31 +95,31 @@ struct Outcome<'a> {
     conflicts: usize,
     has_guessed: bool,
     /// The stations that were put at one of two places.
-    chosen: BTreeSet<usize>,
-    forced: Vec<usize>,
+    chosen: BTreeSet<StationId>,
+    forced: Vec<StationId>,
     is_mirror_free: bool,
 }
 
 /// Lines to build pieces from, and the latest piece that each station was in.
 struct Seeds {
     pending: Vec<Seed>,
-    piece_of: Vec<usize>,
+    piece_of: ByStation<usize>,
 }
 
 struct Attempt<'a, 'b> {
     frame: Frame<'a>,
     scratch: Frame<'a>,
-    hints: &'b [Option<Point>],
-    unplaced: Vec<usize>,
+    hints: &'b ByStation<Option<Point>>,
+    unplaced: Vec<StationId>,
     chooser: Chooser,
     /// For pieces built without guesses, and then with them. Made when first needed.
     seeds: Option<[Seeds; 2]>,
     pieces_built: usize,
     waiting: Vec<Piece>,
-    connected: Groups,
+    connected: Groups<StationId>,
     /// Where in the frame's order the first station lies that was put down at random.
     first_forced: Option<usize>,
-    forced: Vec<usize>,
+    forced: Vec<StationId>,
     is_mirror_free: bool,
     progress: &'b Progress,
 }
@@ -125,14 +127,14 @@ struct Attempt<'a, 'b> {
 impl<'a, 'b> Attempt<'a, 'b> {
     fn new(
         sights: &'a Sights,
-        given: &[Option<Point>],
-        hints: &'b [Option<Point>],
-        wanted: &[usize],
+        given: &ByStation<Option<Point>>,
+        hints: &'b ByStation<Option<Point>>,
+        wanted: &[StationId],
         number: u64,
         progress: &'b Progress,
     ) -> Self {
-        let mut connected = Groups::new(sights.stars.len());
-        for (station, star) in sights.stars.iter().enumerate() {
+        let mut connected = Groups::new(sights.stars.slots());
+        for (station, star) in sights.stars.iter() {
             star.neighbours().for_each(|other| connected.join(station, other));
         }
         Self {
@@ -225,7 +227,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
         let sights = self.frame.sights;
         let mut all = self.seeds.take().unwrap_or_else(|| {
             let lists = [seeds(sights).into_iter().rev().collect(), Vec::new()];
-            lists.map(|pending| Seeds { pending, piece_of: vec![0; sights.stars.len()] })
+            lists.map(|pending| Seeds { pending, piece_of: ByStation::filled(sights.stars.slots(), 0) })
         });
         let mut fitted = false;
         while let (false, Some(seed)) = (fitted, all[usize::from(with_guesses)].pending.pop()) {
@@ -266,7 +268,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
     }
 
     /// How many placed stations `station` is connected to, and a spot for it if there is none.
-    fn surroundings(&mut self, station: usize) -> (usize, Point) {
+    fn surroundings(&mut self, station: StationId) -> (usize, Point) {
         let group = self.connected.group_of(station);
         let placed = || self.frame.order.iter().filter_map(|&other| Some((other, self.frame.places[other]?)));
         let connected: Vec<Point> =
@@ -317,7 +319,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
     /// Puts one station somewhere on its loci.
     fn force_a_station(&mut self) {
         let (frame, stars) = (&self.frame, &self.frame.sights.stars);
-        let placed_neighbour = |station: usize| stars[station].neighbours().find_map(|other| frame.places[other]);
+        let placed_neighbour = |station: StationId| stars[station].neighbours().find_map(|other| frame.places[other]);
         let beside_placed = || self.unplaced.iter().copied().filter(|&station| placed_neighbour(station).is_some());
         let station =
             beside_placed().take(64).max_by_key(|&station| frame.loci(station).len()).unwrap_or(self.unplaced[0]);

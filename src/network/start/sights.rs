@@ -7,9 +7,9 @@ use nalgebra::Vector3;
 
 use super::agreement::{TOLERANCE, Turn, consensus, majorities};
 use crate::geodesy::plane::{Point, bearing};
-use crate::network::earth::{Flattening, geographic};
-use crate::network::model::{Model, Row};
-use crate::project::Kind;
+use crate::network::model::earth::{Flattening, geographic};
+use crate::network::model::{ByStation, Extra, Heights, Model, Row};
+use crate::project::{Kind, StationId};
 use crate::units::wrap;
 
 /// The circle that all azimuths are read on.
@@ -17,8 +17,8 @@ pub const NORTH: usize = 0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Sight {
-    pub from: usize,
-    pub to: usize,
+    pub from: StationId,
+    pub to: StationId,
     /// Sets and angles at one station that share a target are on one circle.
     pub circle: usize,
     pub reading: Turn,
@@ -26,7 +26,7 @@ pub struct Sight {
 
 #[derive(Debug, Clone, Copy)]
 pub struct Span {
-    pub to: usize,
+    pub to: StationId,
     pub length: f64,
 }
 
@@ -63,12 +63,12 @@ pub struct Star {
     pub outgoing: Vec<Sight>,
     pub incoming: Vec<Sight>,
     pub spans: Vec<Span>,
-    pub rises: Vec<(usize, Rise)>,
+    pub rises: Vec<(StationId, Rise)>,
 }
 
 impl Star {
     /// With repeats.
-    pub fn neighbours(&self) -> impl Iterator<Item = usize> {
+    pub fn neighbours(&self) -> impl Iterator<Item = StationId> {
         let seen = self.outgoing.iter().map(|sight| sight.to);
         seen.chain(self.incoming.iter().map(|sight| sight.from)).chain(self.spans.iter().map(|span| span.to))
     }
@@ -79,32 +79,47 @@ impl Star {
 }
 
 pub struct Sights {
-    pub stars: Vec<Star>,
+    pub stars: ByStation<Star>,
     pub circles: usize,
 }
 
 /// Targets with their readings on one circle.
-type Readings = Vec<(usize, f64)>;
+type Readings = Vec<(StationId, f64)>;
+
+/// A row along a line, with its value.
+#[derive(Clone, Copy)]
+struct Measured {
+    kind: Kind,
+    from: StationId,
+    heights: Heights,
+    value: f64,
+}
+
+impl Measured {
+    fn of(row: &Row, value: f64) -> Self {
+        Self { kind: row.kind, from: row.from, heights: row.heights, value }
+    }
+}
 
 impl Sights {
-    pub fn new(model: &Model, flattening: &Flattening, given: &[Option<Point>]) -> Self {
-        let mut sights = Self { stars: vec![Star::default(); model.nodes.len()], circles: NORTH + 1 };
-        let mut azimuths = vec![Readings::new(); model.nodes.len()];
-        let mut add_azimuth = |from: usize, to: usize, azimuth: f64| {
+    pub fn new(model: &Model, flattening: &Flattening, given: &ByStation<Option<Point>>) -> Self {
+        let mut sights = Self { stars: ByStation::filled(model.nodes.slots(), Star::default()), circles: NORTH + 1 };
+        let mut azimuths = ByStation::filled(model.nodes.slots(), Readings::new());
+        let mut add_azimuth = |from: StationId, to: StationId, azimuth: f64| {
             let north = given[from].or(given[to]).map_or(0.0, |place| flattening.north(place));
             azimuths[from].push((to, azimuth + north));
             azimuths[to].push((from, azimuth + north + PI));
         };
         let mut sets = vec![Readings::new(); model.extras.len()];
-        let mut circles: Vec<Vec<Readings>> = vec![Vec::new(); model.nodes.len()];
+        let mut circles: ByStation<Vec<Readings>> = ByStation::filled(model.nodes.slots(), Vec::new());
         let mut along_lines = Vec::new();
-        for row in model.used_rows().filter(|row| !row.value.is_nan()) {
+        for (row, value) in model.measured_rows() {
             let Some([from, to]) = row.lines().next() else { continue };
             match (row.kind, row.orientation(), row.back) {
-                (_, Some(set), _) => sets[set].push((to, row.value)),
-                (_, _, Some(back)) => circles[from].push(vec![(back as usize, 0.0), (to, row.value)]),
-                (Kind::Azimuth, ..) => add_azimuth(from, to, row.value),
-                _ => along_lines.push(([from.min(to), from.max(to)], row)),
+                (_, Some(set), _) => sets[set.slot()].push((to, value)),
+                (_, _, Some(back)) => circles[from].push(vec![(back, 0.0), (to, value)]),
+                (Kind::Azimuth, ..) => add_azimuth(from, to, value),
+                _ => along_lines.push(([from.min(to), from.max(to)], Measured::of(row, value))),
             }
         }
         along_lines.sort_by_key(|&(ends, _)| ends);
@@ -116,20 +131,20 @@ impl Sights {
             sights.add_line(model, ends, &rows, vector);
         }
         for (extra, set) in model.extras.iter().zip(sets) {
-            if let crate::network::model::Extra::Orientation { station, .. } = *extra {
-                circles[station as usize].push(set);
+            if let Extra::Orientation { station, .. } = *extra {
+                circles[station].push(set);
             }
         }
-        for (station, (azimuths, circles)) in azimuths.into_iter().zip(circles).enumerate() {
-            sights.add_circles(station, azimuths, circles);
+        for station in model.nodes.ids() {
+            sights.add_circles(station, std::mem::take(&mut azimuths[station]), std::mem::take(&mut circles[station]));
         }
         sights
     }
 
-    fn add_line(&mut self, model: &Model, ends: [usize; 2], rows: &[&Row], vector: Option<Vector3<f64>>) {
+    fn add_line(&mut self, model: &Model, ends: [StationId; 2], rows: &[Measured], vector: Option<Vector3<f64>>) {
         let of = |kind: Kind| rows.iter().filter(move |row| row.kind == kind);
-        let forward = |row: &Row, rise: Rise| if row.from as usize == ends[0] { rise } else { rise.reversed() };
-        let offset = |row: &Row| row.heights[0] - row.heights[1];
+        let forward = |row: &Measured, rise: Rise| if row.from == ends[0] { rise } else { rise.reversed() };
+        let offset = |row: &Measured| -row.heights.rise();
         let levelled = of(Kind::HeightDifference).chain(of(Kind::DeltaUp));
         let mut rises: Vec<Rise> = levelled.map(|row| forward(row, Rise::Measured(row.value))).collect();
         rises.extend(vector.filter(|_| of(Kind::DeltaZ).next().is_some()).map(|vector| Rise::Measured(vector.z)));
@@ -139,11 +154,11 @@ impl Sights {
             .find_map(|rise| if let Rise::Measured(rise) = rise { Some(*rise) } else { None })
             .or(given_rise);
         let sight_rise =
-            |row: &Row| known_rise.map(|rise| if row.from as usize == ends[0] { rise } else { -rise } - offset(row));
+            |row: &Measured| known_rise.map(|rise| if row.from == ends[0] { rise } else { -rise } - offset(row));
 
         let mut lengths: Vec<f64> =
             of(Kind::Distance).map(|row| row.value).chain(vector.map(|vector| vector.xy().norm())).collect();
-        let partner = |row: &Row, kind| of(kind).find(|other| other.from == row.from).or_else(|| of(kind).next());
+        let partner = |row: &Measured, kind| of(kind).find(|other| other.from == row.from).or_else(|| of(kind).next());
         for slope in of(Kind::Slope) {
             lengths.push(match (partner(slope, Kind::Zenith), sight_rise(slope)) {
                 (Some(zenith), _) => slope.value * zenith.value.sin().abs(),
@@ -179,11 +194,11 @@ impl Sights {
         }
     }
 
-    fn add_circles(&mut self, station: usize, azimuths: Readings, mut others: Vec<Readings>) {
+    fn add_circles(&mut self, station: StationId, azimuths: Readings, mut others: Vec<Readings>) {
         others.reverse();
         let mut next = Some((NORTH, azimuths));
         while let Some((circle, readings)) = next {
-            let mut by_target: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
+            let mut by_target: BTreeMap<StationId, Vec<f64>> = BTreeMap::new();
             readings.into_iter().for_each(|(target, reading)| by_target.entry(target).or_default().push(reading));
             loop {
                 let before = others.len();
@@ -207,9 +222,10 @@ impl Sights {
 }
 
 /// Adds `other` to the circle, turned to fit, if most of the targets that they share agree on the turn.
-fn absorb(circle: &mut BTreeMap<usize, Vec<f64>>, other: &Readings) -> bool {
-    let turn =
-        |&(target, reading): &(usize, f64)| Some(Turn { value: circle.get(&target)?[0] - reading, either_way: false });
+fn absorb(circle: &mut BTreeMap<StationId, Vec<f64>>, other: &Readings) -> bool {
+    let turn = |&(target, reading): &(StationId, f64)| {
+        Some(Turn { value: circle.get(&target)?[0] - reading, either_way: false })
+    };
     let turns: Vec<Turn> = other.iter().filter_map(turn).collect();
     let agreeing = |turn: f64| {
         turns.iter().filter(|other| Turn { either_way: true, ..**other }.minus(turn).abs() < TOLERANCE).count()
@@ -220,10 +236,10 @@ fn absorb(circle: &mut BTreeMap<usize, Vec<f64>>, other: &Readings) -> bool {
 }
 
 /// East, north and up from the first end to the second, if a vector was observed. `near` is a place close by.
-fn vector(rows: &[&Row], ends: [usize; 2], near: Point) -> Option<Vector3<f64>> {
+fn vector(rows: &[Measured], ends: [StationId; 2], near: Point) -> Option<Vector3<f64>> {
     let component = |kind| {
         let row = rows.iter().find(|row| row.kind == kind)?;
-        Some(if row.from as usize == ends[0] { row.value } else { -row.value })
+        Some(if row.from == ends[0] { row.value } else { -row.value })
     };
     let local = || Some(Vector3::new(component(Kind::DeltaEast)?, component(Kind::DeltaNorth)?, 0.0));
     let geocentric =

@@ -1,0 +1,380 @@
+//! From a project to its [`Model`].
+
+use std::collections::BTreeMap;
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use rayon::prelude::*;
+
+use super::earth::Earth;
+use super::{
+    ByStation, Extra, ExtraId, Extras, Heights, InstrumentError, Lines, Model, Node, Reach, Reading, Role, Row,
+};
+use crate::feedback::{Choice, Diagnostic, count, list, plural};
+use crate::geodesy::Crs;
+use crate::geodesy::plane::Point;
+use crate::project::{Axis, Components, Estimator, Family, Kind, Observation, Position, Project, Station, StationId};
+
+const BACKWARDS: &str =
+    "This CRS counts towards west and south, but east and north here are the compass directions: change both signs.";
+
+pub fn compile(project: &Project, notes: &mut Vec<Diagnostic>) -> Result<Model, Diagnostic> {
+    let settings = project.settings();
+    let earth = settings.crs.clone().map_or(Earth::Plane { curved: settings.curvature }, Earth::Ellipsoid);
+    let nodes = nodes(project, &earth)?;
+    let mut model = Model::new(earth, nodes);
+    add_rows(&mut model, project, notes)?;
+    if settings.free {
+        release(&mut model, notes);
+    }
+    mark_use(&mut model);
+    if model.used_rows().next().is_none() {
+        return Err(nothing_to_adjust(project));
+    }
+    add_azimuth_marks(&mut model, notes);
+    reduce_face_two(&mut model.rows, notes);
+    add_extras(&mut model, project);
+    number_coordinates(&mut model, project);
+    model.lines = Lines::new(model.nodes.slots(), &model.rows);
+    model.correlated = super::stochastic::correlated_groups(&model, project)?;
+
+    report_unused(&model, project, notes);
+    let is_positive = |station: &Station| matches!(station.position, Some(Position::Grid { north, .. }) if north > 0.0);
+    if settings.crs.as_ref().is_some_and(Crs::counts_backwards) && project.stations().rows().any(is_positive) {
+        notes.push(Diagnostic::warning(BACKWARDS));
+    }
+    require_a_place_on_earth(&model)?;
+    Ok(model)
+}
+
+fn require_a_place_on_earth(model: &Model) -> Result<(), Diagnostic> {
+    let is_lost = model.earth.crs().is_some()
+        && model.nodes.values().any(Node::is_horizontal)
+        && model.nodes.values().all(|node| node.place.is_none())
+        && super::observed_coordinates(model).0.values().all(Option::is_none);
+    let message = "No station has a position, so the network has no place on the ellipsoid. Give one station rough \
+                   coordinates, or adjust without a CRS.";
+    if is_lost { Err(Diagnostic::error(message)) } else { Ok(()) }
+}
+
+fn nothing_to_adjust(project: &Project) -> Diagnostic {
+    if !project.observations().is_empty() {
+        let message = "No observation is in use: each is switched off or only planned. Switch some on, or turn on \
+                       design mode.";
+        return Diagnostic::error(message).advising(Choice::Design);
+    }
+    Diagnostic::error(match project.records().is_empty() {
+        true => "There are no observations. Import some, or draw them on the map.",
+        false => "There is a campaign here, but no network. Solve it with collimate, or under Campaigns.",
+    })
+}
+
+fn nodes(project: &Project, earth: &Earth) -> Result<ByStation<Node>, Diagnostic> {
+    let node = |station: &Station| {
+        Ok(Node {
+            name: Arc::clone(&station.name),
+            place: station.position.map(|position| earth.place(position)).transpose()?,
+            height: station.height,
+            fixed: station.fixed,
+            datum: station.datum,
+            geoid_height: station.geoid_height.unwrap_or(0.0),
+            deflection: Point::new(station.deflection.east.radians(), station.deflection.north.radians()),
+            refraction: station.refraction.unwrap_or(project.settings().refraction),
+            ..Node::default()
+        })
+    };
+    let stations: Vec<_> = project.stations().iter().collect();
+    let converted: Vec<Result<Node, &str>> =
+        stations.par_iter().with_min_len(512).map(|(_, station)| node(station)).collect();
+    let mut nodes = ByStation::filled(project.stations().slots(), Node::default());
+    let mut faulty = Vec::new();
+    for ((id, station), node) in stations.into_iter().zip(converted) {
+        match node {
+            Ok(node) => nodes[id] = node,
+            Err(problem) => faulty.push((Arc::clone(&station.name), problem)),
+        }
+    }
+    let Some((name, problem)) = faulty.first() else { return Ok(nodes) };
+    let others = if faulty.len() > 1 {
+        format!(" The same holds for {}.", count(faulty.len() - 1, "other"))
+    } else {
+        String::new()
+    };
+    let axes = if earth.crs().is_some_and(Crs::counts_backwards) { format!(" {BACKWARDS}") } else { String::new() };
+    Err(Diagnostic::error(format!("{name} {problem}.{others}{axes}"))
+        .advising(Choice::Crs)
+        .with_stations(faulty.into_iter().map(|(name, _)| name)))
+}
+
+fn add_rows(model: &mut Model, project: &Project, notes: &mut Vec<Diagnostic>) -> Result<(), Diagnostic> {
+    let is_design = project.settings().estimator == Estimator::Design;
+    let mut planned = Vec::new();
+    model.rows.reserve(project.observations().len());
+    for (id, observation) in project.observations().iter() {
+        if let Some(need) = unmet_need(observation.kind, &model.earth) {
+            if !observation.enabled {
+                continue;
+            }
+            let message = format!("The {} needs {need}. Choose one.", project.describe(observation));
+            return Err(Diagnostic::error(message).with_observations([id.slot()]).advising(Choice::Crs));
+        }
+        if observation.value.is_none() && !is_design {
+            planned.extend(observation.enabled.then_some(id.slot()));
+            continue;
+        }
+        model.rows.push(Row {
+            source: Some(id),
+            role: role(observation),
+            back: observation.back,
+            reading: observation.value.map_or(Reading::Planned, |value| Reading::Measured(value.si())),
+            heights: Heights { instrument: observation.instrument_height, target: observation.target_height },
+            ..Row::new(observation.kind, &model.earth, observation.from, observation.to)
+        });
+    }
+    if !planned.is_empty() {
+        let message = format!(
+            "{} no value and {} left out. Design mode takes planned observations in.",
+            count(planned.len(), "planned observation") + plural(planned.len(), " has", " have"),
+            plural(planned.len(), "is", "are"),
+        );
+        notes.push(Diagnostic::note(message).with_observations(planned).advising(Choice::Design));
+    }
+    Ok(())
+}
+
+fn role(observation: &Observation) -> Role {
+    match (observation.enabled, observation.held) {
+        (false, _) => Role::Off,
+        (true, true) => Role::Held,
+        (true, false) => Role::Weighted,
+    }
+}
+
+fn unmet_need(kind: Kind, earth: &Earth) -> Option<&'static str> {
+    match (kind, earth.crs()) {
+        (Kind::DeltaX | Kind::DeltaY | Kind::DeltaZ | Kind::Latitude | Kind::Longitude, None) => Some("a CRS"),
+        (Kind::DeltaX | Kind::DeltaY, Some(crs)) if crs.meridian() != 0.0 => Some("a CRS that counts from Greenwich"),
+        (Kind::East | Kind::North, Some(crs)) if !crs.is_projected() => Some("a projected CRS"),
+        _ => None,
+    }
+}
+
+/// A free network takes no position from outside.
+fn release(model: &mut Model, notes: &mut Vec<Diagnostic>) {
+    let mut released = Vec::new();
+    for row in model.rows.iter_mut().filter(|row| row.is_used() && row.kind.family() == Family::Coordinate) {
+        row.role = Role::Off;
+        released.push(row.from);
+    }
+    for (station, node) in model.nodes.ids().zip(model.nodes.values_mut()) {
+        released.extend((!std::mem::take(&mut node.fixed).is_empty()).then_some(station));
+    }
+    released.sort_unstable();
+    released.dedup();
+    if !released.is_empty() {
+        let names = list(model.names(&released));
+        notes.push(Diagnostic::note(format!(
+            "The network is free, so the fixed or observed coordinates of {names} serve only as starting values."
+        )));
+    }
+}
+
+fn mark_use(model: &mut Model) {
+    let Model { nodes, rows, earth, .. } = model;
+    let mut reached = ByStation::filled(nodes.slots(), [false; 3]);
+    for row in rows.iter().filter(|row| row.is_used()) {
+        row.stations().for_each(|station| reached[station][row.reach as usize] = true);
+    }
+    for (node, &[horizontal, vertical, spatial]) in nodes.values_mut().zip(reached.values()) {
+        (node.used, node.in_space) = (Components::new(horizontal || spatial, vertical || spatial), spatial);
+    }
+    // A row that is off has a misfit only if its stations have coordinates.
+    rows.retain(|row| {
+        row.is_used() || row.stations().all(|station| row.reach.components().without(nodes[station].known()).is_empty())
+    });
+    rows.iter_mut().for_each(|row| raise_into_space(row, nodes, earth));
+}
+
+/// A horizontal angle depends on heights where plumb lines differ.
+pub fn raise_into_space(row: &mut Row, nodes: &ByStation<Node>, earth: &Earth) {
+    let from = &nodes[row.from];
+    // A spire of known height is sighted as steeply as any other target.
+    let has_height = |station: StationId| nodes[station].known().has(Axis::Up);
+    if row.kind.is_horizontal_angle()
+        && from.in_space
+        && (earth.crs().is_some() || from.deflection != Point::zeros())
+        && row.stations().all(has_height)
+    {
+        row.reach = Reach::Spatial;
+    }
+}
+
+/// A target with no coordinates that one station sees by an azimuth and by directions or angles only orients those.
+/// Its distance is unknown and does not matter, so a held row gives it one.
+fn add_azimuth_marks(model: &mut Model, notes: &mut Vec<Diagnostic>) {
+    let azimuths = model.used_rows().filter(|row| row.kind == Kind::Azimuth).flat_map(Row::lines);
+    let mut observers: BTreeMap<StationId, (StationId, bool)> =
+        azimuths.filter(|&[_, to]| model.nodes[to].place.is_none()).map(|[from, to]| (to, (from, false))).collect();
+    for row in model.used_rows().take(if observers.is_empty() { 0 } else { usize::MAX }) {
+        for station in row.stations() {
+            match observers.get_mut(&station) {
+                Some((from, is_used)) if *from == row.from && row.kind.is_horizontal_angle() => {
+                    *is_used |= row.kind != Kind::Azimuth
+                }
+                _ => _ = observers.remove(&station),
+            }
+        }
+    }
+    for (mark, (from, _)) in observers.into_iter().filter(|(_, (_, is_used))| *is_used) {
+        model.nodes[mark].is_mark = true;
+        model.rows.push(Row {
+            role: Role::Held,
+            reading: Reading::Measured(1000.0),
+            ..Row::new(Kind::Distance, &model.earth, from, Some(mark))
+        });
+        let message = format!(
+            "{} is taken as an azimuth mark of {}, and gets no coordinates.",
+            model.name(mark),
+            model.name(from)
+        );
+        notes.push(Diagnostic::note(message).with_stations(model.names(&[mark])));
+    }
+}
+
+fn add_extras(model: &mut Model, project: &Project) {
+    let mut indices: HashMap<Extra, ExtraId> = HashMap::default();
+    let estimates_errors = project.instruments().rows().any(|instrument| instrument.unknowns != Default::default());
+    // Rows in use create the unknowns; those that are off can only share them.
+    let mut last: Option<(Extra, ExtraId)> = None;
+    for in_use in [true, false] {
+        for row in model.rows.iter_mut().filter(|row| row.is_used() == in_use) {
+            if row.kind != Kind::Direction && !estimates_errors {
+                continue;
+            }
+            let Some(observation) = row.source.and_then(|id| project.observations().get(id)) else { continue };
+            row.extras = extras_of(observation, row.vertical.is_some(), project).map(|extra| {
+                let extra = extra?;
+                if let Some((_, index)) = last.as_ref().filter(|(known, _)| *known == extra) {
+                    return Some(*index);
+                }
+                if in_use && !indices.contains_key(&extra) {
+                    indices.insert(extra.clone(), ExtraId::from_slot(model.extras.len()));
+                    model.extras.push(extra.clone());
+                }
+                Some(last.insert((extra.clone(), *indices.get(&extra)?)).1)
+            });
+        }
+    }
+    model.rows.retain(|row| row.kind != Kind::Direction || row.orientation().is_some());
+}
+
+/// Only a direction that was read with a zenith angle is known to be raw, and so to hold the errors of the axes.
+pub fn extras_of(observation: &Observation, is_raw: bool, project: &Project) -> Extras<Option<Extra>> {
+    let instrument =
+        project.instrument_of(observation).and_then(|id| Some((id, project.instruments().get(id)?.unknowns)));
+    let unknowns = instrument.map(|(_, unknowns)| unknowns).unwrap_or_default();
+    let error = |wanted: bool, error| instrument.filter(|_| wanted).map(|(id, _)| Extra::Instrument(id, error));
+    match observation.kind {
+        Kind::Direction => Extras {
+            orientation: Some(Extra::Orientation { station: observation.from, set: observation.set.clone() }),
+            collimation: error(unknowns.collimation && is_raw, InstrumentError::Collimation),
+            tilt: error(unknowns.tilt && is_raw, InstrumentError::Tilt),
+            ..Extras::default()
+        },
+        Kind::Distance | Kind::Slope => Extras {
+            scale: error(unknowns.scale, InstrumentError::Scale),
+            offset: error(unknowns.offset, InstrumentError::Offset),
+            ..Extras::default()
+        },
+        Kind::Zenith => Extras {
+            refraction: error(unknowns.refraction, InstrumentError::Refraction),
+            index: error(unknowns.index, InstrumentError::Index),
+            ..Extras::default()
+        },
+        _ => Extras::default(),
+    }
+}
+
+fn number_coordinates(model: &mut Model, project: &Project) {
+    let mut unknowns = ByStation::filled(model.nodes.slots(), Components::NONE);
+    for (id, station) in project.stations().iter() {
+        let node = &model.nodes[id];
+        let mut unknown = node.used.without(node.fixed);
+        // Grid east is not true east, so one fixed grid coordinate is a condition on both unknowns.
+        if let (Some(Position::Grid { east, north }), Earth::Ellipsoid(_)) = (station.position, &model.earth)
+            && unknown.has(Axis::East) != unknown.has(Axis::North)
+        {
+            let (kind, value) = if unknown.has(Axis::North) { (Kind::East, east) } else { (Kind::North, north) };
+            let reading = Reading::Measured(value);
+            model.rows.push(Row { role: Role::Held, reading, ..Row::new(kind, &model.earth, id, None) });
+            unknown = unknown.or(Components::new(true, false));
+        }
+        unknowns[id] = unknown;
+    }
+    for station in super::locality::stations_in_order(&model.nodes) {
+        model.nodes[station].columns = unknowns[station].0.map(|is_unknown| {
+            model.coordinates += usize::from(is_unknown);
+            is_unknown.then(|| model.coordinates as u32 - 1)
+        });
+    }
+}
+
+/// A direction that was read together with a zenith angle above 180° is in face II.
+fn reduce_face_two(rows: &mut [Row], notes: &mut Vec<Diagnostic>) {
+    let mut reduced = 0;
+    let lines = rows.chunk_by_mut(|first, second| (first.from, first.to) == (second.from, second.to));
+    for pointings in lines.filter(|rows| rows.iter().any(|row| row.kind == Kind::Zenith)) {
+        let of_kind = |kind| (0..pointings.len()).filter(|&at| pointings[at].kind == kind).collect::<Vec<_>>();
+        let (directions, zeniths) = (of_kind(Kind::Direction), of_kind(Kind::Zenith));
+        // Where a reading is missing, only a zenith angle in the very next row is sure to belong.
+        let pairs: Vec<(usize, usize)> = match directions.len() == zeniths.len() {
+            true => directions.into_iter().zip(zeniths).collect(),
+            false => directions
+                .into_iter()
+                .map(|at| (at, at + 1))
+                .filter(|(_, next)| zeniths.binary_search(next).is_ok())
+                .collect(),
+        };
+        for (direction, zenith) in pairs {
+            let (zenith, direction) = (pointings[zenith].value(), &mut pointings[direction]);
+            direction.vertical = zenith.map(|zenith| zenith as f32);
+            if zenith.is_some_and(|zenith| zenith > PI) {
+                direction.reading = direction.reading.changed(|value| value - PI);
+                reduced += 1;
+            }
+        }
+    }
+    if reduced > 0 {
+        let directions = count(reduced, "direction");
+        notes.push(Diagnostic::note(format!(
+            "Face II, by the zenith angle read with it: {directions}, reduced by 180°."
+        )));
+    }
+}
+
+fn report_unused(model: &Model, project: &Project, notes: &mut Vec<Diagnostic>) {
+    let is_idle = |&station: &StationId| model.nodes[station].used.is_empty() && model.nodes[station].fixed.is_empty();
+    let idle: Vec<StationId> = project.stations().ids().filter(is_idle).collect();
+    if !idle.is_empty() {
+        let message = format!(
+            "No observation in use reaches {}, so {} not adjusted. Check the spelling, or observe {}.",
+            list(model.names(&idle)),
+            plural(idle.len(), "it is", "they are"),
+            plural(idle.len(), "it", "them"),
+        );
+        notes.push(Diagnostic::warning(message).with_stations(model.names(&idle)));
+    }
+    let has_geoid = |wanted: bool| {
+        let in_space = project.stations().iter().filter(|&(id, _)| model.nodes[id].in_space);
+        in_space.filter(move |(_, station)| station.geoid_height.is_some() == wanted).map(|(id, _)| id)
+    };
+    let without: Vec<StationId> = has_geoid(false).collect();
+    if !without.is_empty() && has_geoid(true).next().is_some() {
+        let message = format!(
+            "No geoid height is given for {}, though others have one, so 0 is used. Give every station one.",
+            list(model.names(&without))
+        );
+        notes.push(Diagnostic::warning(message).with_stations(model.names(&without)));
+    }
+}

@@ -1,0 +1,71 @@
+//! The unknowns that are not coordinates.
+
+use std::sync::Arc;
+
+use crate::project::{Id, InstrumentId, StationId};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum InstrumentError {
+    Scale,
+    Offset,
+    Refraction,
+    Collimation,
+    Index,
+    Tilt,
+}
+
+impl InstrumentError {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Scale => "scale",
+            Self::Offset => "offset",
+            Self::Refraction => "refraction",
+            Self::Collimation => "collimation",
+            Self::Index => "index",
+            Self::Tilt => "tilt",
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Extra {
+    Orientation { station: StationId, set: Option<Arc<str>> },
+    Instrument(InstrumentId, InstrumentError),
+}
+
+/// Its slot is its place in the model's extras, and in a state's.
+pub type ExtraId = Id<Extra>;
+
+/// Something for each extra that a row can depend on: its id, its value, or the derivative by it.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Extras<T> {
+    /// Of a direction, as are the next two.
+    pub orientation: T,
+    pub collimation: T,
+    pub tilt: T,
+    /// Of a distance, as is the next.
+    pub scale: T,
+    pub offset: T,
+    /// Of a zenith angle, as is the next.
+    pub refraction: T,
+    pub index: T,
+}
+
+impl<T> Extras<T> {
+    pub fn map<U>(self, mut convert: impl FnMut(T) -> U) -> Extras<U> {
+        Extras {
+            orientation: convert(self.orientation),
+            collimation: convert(self.collimation),
+            tilt: convert(self.tilt),
+            scale: convert(self.scale),
+            offset: convert(self.offset),
+            refraction: convert(self.refraction),
+            index: convert(self.index),
+        }
+    }
+
+    /// In the order in which a row of the design matrix holds them.
+    pub fn in_order(self) -> [T; 7] {
+        [self.orientation, self.collimation, self.tilt, self.scale, self.offset, self.refraction, self.index]
+    }
+}

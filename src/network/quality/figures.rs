@@ -1,0 +1,284 @@
+//! From an adjusted network to its [`Solution`]: precisions, tests and reliability.
+
+use std::sync::Arc;
+
+use nalgebra::Matrix2;
+use rayon::prelude::*;
+
+use super::adjusted::{Adjusted, outlier_limit};
+use super::precision::Precision;
+use super::solution::*;
+use crate::lsq::statistics::{detectable_shift, level_of_each, variance_factor_bounds};
+use crate::network::model::earth::{Coordinates, Site};
+use crate::network::model::geometry::Geometry;
+use crate::network::model::{ByStation, Extra, InstrumentError, Model, Node, Reach, Role};
+use crate::network::solve::{Problem, groups};
+use crate::project::{Axis, Components, Estimator, ObservationId, Scaling, Station, StationId};
+use crate::units::Angle;
+
+const MOST_RANKED: usize = 500;
+
+pub fn solution(problem: Problem, adjusted: Adjusted) -> Solution {
+    let settings = problem.project.settings();
+    let (freedom, sum_of_squares) = (adjusted.degrees_of_freedom(&problem), adjusted.sum_of_squares().max(0.0));
+    let bounds =
+        variance_factor_bounds(settings.significance, freedom).filter(|_| settings.estimator != Estimator::Design);
+    let global_test = bounds.map(|bounds| GlobalTest { variance_factor: sum_of_squares / freedom as f64, bounds });
+    let scaling = global_test.filter(|_| settings.scaling == Scaling::APosteriori).map(|test| test.variance_factor);
+    let tests = adjusted.tests();
+    let figures = Figures {
+        problem: &problem,
+        model: &problem.model,
+        adjusted: &adjusted,
+        variance_factor: scaling.unwrap_or(1.0),
+        outlier_limit: outlier_limit(settings, tests, freedom, sum_of_squares),
+        detectable_shift: detectable_shift(level_of_each(settings.significance, tests), settings.power),
+        weighted_residuals: adjusted.fit.solver.weights().times(&adjusted.fit.residuals),
+        marks: problem.model.nodes.ids_where(|node| node.is_mark),
+    };
+    let ((groups, observations), (stations, lines)) =
+        rayon::join(|| (figures.groups(), figures.observations()), || (figures.stations(), figures.lines()));
+    let parameters = figures.parameters();
+    let (outlier_limit, variance_factor) = (figures.outlier_limit, figures.variance_factor);
+    let count = |is_it: fn(&ObservationResult) -> bool| {
+        observations.par_iter().with_min_len(16_384).filter(|result| result.as_ref().is_some_and(is_it)).count()
+    };
+    Solution {
+        estimator: settings.estimator,
+        iterations: adjusted.fit.iterations,
+        observations_used: count(ObservationResult::is_used),
+        // A row that no observation stands behind takes an unknown away.
+        unknowns: problem.model.unknowns() - problem.model.rows.iter().filter(|row| row.source.is_none()).count(),
+        datum_defect: problem.datum.defect(),
+        degrees_of_freedom: freedom,
+        sum_of_squares,
+        global_test,
+        is_a_posteriori: scaling.is_some(),
+        outlier_limit,
+        worst: worst(&observations),
+        weakest: weakest(&stations),
+        dimensions: [Axis::East, Axis::Up].map(|axis| problem.model.nodes.values().any(|node| node.used.has(axis))),
+        outliers: count(|result| result.is_used() && result.is_outlier()),
+        stations,
+        observations,
+        lines,
+        parameters,
+        groups,
+        diagnostics: Vec::new(),
+        precision: Arc::new(Precision::new(problem.model, problem.datum, adjusted.fit, variance_factor)),
+    }
+}
+
+fn weakest(stations: &[Option<StationResult>]) -> Option<StationId> {
+    let largest = |size: fn(&StationResult) -> Option<f64>| {
+        let sizes = stations
+            .iter()
+            .enumerate()
+            .filter_map(|(slot, result)| Some((slot, size(result.as_ref()?).filter(|&size| size > 0.0)?)));
+        sizes.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(slot, _)| StationId::from_slot(slot))
+    };
+    largest(|station| Some(station.ellipse?.major)).or_else(|| largest(|station| station.sigmas[2]))
+}
+
+fn worst(observations: &[Option<ObservationResult>]) -> Vec<ObservationId> {
+    let size = |(slot, result): (usize, &Option<ObservationResult>)| {
+        Some((result.filter(ObservationResult::is_used)?.check?.statistic.abs(), slot))
+    };
+    let mut sizes: Vec<(f64, usize)> =
+        observations.par_iter().enumerate().with_min_len(16_384).filter_map(size).collect();
+    let descending = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
+    if sizes.len() > MOST_RANKED {
+        sizes.select_nth_unstable_by(MOST_RANKED, descending);
+        sizes.truncate(MOST_RANKED);
+    }
+    sizes.sort_by(descending);
+    sizes.into_iter().map(|(_, slot)| ObservationId::from_slot(slot)).collect()
+}
+
+struct Figures<'a> {
+    problem: &'a Problem,
+    model: &'a Model,
+    adjusted: &'a Adjusted,
+    /// What scales the precisions.
+    variance_factor: f64,
+    outlier_limit: f64,
+    detectable_shift: f64,
+    weighted_residuals: Vec<f64>,
+    /// The azimuth marks, which are few.
+    marks: Vec<StationId>,
+}
+
+impl Figures<'_> {
+    fn sites(&self) -> &ByStation<Site> {
+        &self.adjusted.fit.state.sites
+    }
+
+    /// The covariance of two stations' east and north, if they share an observation.
+    fn block(&self, first: &Node, second: &Node) -> Option<Matrix2<f64>> {
+        let mut block = Matrix2::zeros();
+        for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            if let (Some(row), Some(column)) = (first.columns[i], second.columns[j]) {
+                block[(i, j)] = self.adjusted.covariance.get(row as usize, column as usize)? * self.variance_factor;
+            }
+        }
+        Some(block)
+    }
+
+    fn sigma(&self, unknown: usize) -> f64 {
+        (self.adjusted.covariance.variance(unknown) * self.variance_factor).sqrt()
+    }
+
+    fn stations(&self) -> Vec<Option<StationResult>> {
+        let mut stations = vec![None; self.model.nodes.slots()];
+        self.problem.project.stations().iter().for_each(|(id, station)| stations[id.slot()] = Some(station));
+        let result = |(slot, station): (usize, &Option<&Station>)| {
+            station.map(|station| self.station(StationId::from_slot(slot), station))
+        };
+        stations.par_iter().enumerate().with_min_len(512).map(result).collect()
+    }
+
+    fn station(&self, id: StationId, station: &Station) -> StationResult {
+        let (node, site) = (&self.model.nodes[id], self.sites()[id]);
+        if node.is_mark {
+            return StationResult::default();
+        }
+        let adjusted = Components(node.columns.map(|column| column.is_some()));
+        let given = |position| Coordinates::of(position, self.model.earth.crs());
+        let takes_part = node.known();
+        let origin = Site { place: node.place.unwrap_or(site.place), height: node.height.unwrap_or(site.height) };
+        StationResult {
+            coordinates: match adjusted.any_horizontal() {
+                true => self.model.earth.coordinates(site.place),
+                false => station.position.map(given).unwrap_or_default(),
+            },
+            height: if adjusted.has(Axis::Up) { Some(site.height) } else { station.height },
+            adjusted: adjusted.without(node.fixed),
+            sigmas: Axis::ALL
+                .map(|axis| takes_part.has(axis).then(|| node.column(axis).map_or(0.0, |at| self.sigma(at)))),
+            ellipse: self.block(node, node).filter(|_| takes_part.any_horizontal()).map(Ellipse::of),
+            shift: self.model.earth.offset(origin, site),
+        }
+    }
+
+    fn lines(&self) -> Vec<LineResult> {
+        let geometry = Geometry::on_demand(self.model, self.sites());
+        let own: Vec<_> =
+            self.model.nodes.as_slice().par_iter().with_min_len(512).map(|node| self.block(node, node)).collect();
+        let own = ByStation::from(own);
+        let line = |&[from, to]: &[StationId; 2]| {
+            let (start, end) = (&self.model.nodes[from], &self.model.nodes[to]);
+            if [start, end].iter().any(|node| !node.is_horizontal() || node.is_mark) {
+                return None;
+            }
+            let length = geometry.length(from, to);
+            let (leaving, arriving) = (-length.from.xy(), length.to.xy());
+            // North at the far end is turned against north at the near one.
+            let (cosine, sine) = (arriving.dot(&leaving), arriving.perp(&leaving));
+            let turn = Matrix2::new(cosine, -sine, sine, cosine);
+            let cross = self.block(start, end)? * turn.transpose();
+            let covariance = own[from]? + turn * own[to]? * turn.transpose() - cross - cross.transpose();
+            (length.value > 0.0).then(|| LineResult {
+                ends: [from, to],
+                length: length.value,
+                sigma_length: leaving.dot(&(covariance * leaving)).max(0.0).sqrt(),
+                ellipse: Ellipse::of(covariance),
+            })
+        };
+        self.model.lines.ends.par_iter().with_min_len(512).filter_map(line).collect()
+    }
+
+    fn observations(&self) -> Vec<Option<ObservationResult>> {
+        let mut rows = vec![None; self.problem.project.observations().slots()];
+        for (index, row) in self.model.rows.iter().enumerate() {
+            row.source.into_iter().for_each(|id| rows[id.slot()] = Some(index as u32));
+        }
+        rows.par_iter().with_min_len(2048).map(|row| row.map(|index| self.observation(index as usize))).collect()
+    }
+
+    fn observation(&self, index: usize) -> ObservationResult {
+        let (row, adjusted) = (&self.model.rows[index], self.adjusted);
+        let (residual, sigma, figures) =
+            (adjusted.fit.residuals[index], adjusted.weighting.nominal[index], adjusted.reliability[index]);
+        let weight_share = adjusted.weighting.robust.get(index).copied().unwrap_or(1.0);
+        let usage = match row.role {
+            Role::Weighted if adjusted.fit.solver.weights().sigmas()[index].is_infinite() => Usage::Snooped,
+            Role::Weighted => Usage::Weighted,
+            Role::Held => Usage::Held,
+            Role::Off => Usage::Off,
+        };
+        let is_checked = figures.blunder_weight > 0.0;
+        // The misfit against all the other observations, and the sigma of that.
+        let (w, misfit, misfit_sigma) = match usage {
+            Usage::Off | Usage::Snooped => (None, residual, (sigma * sigma + figures.computed_variance).sqrt()),
+            _ => {
+                let variance = figures.blunder_weight.recip() - sigma * sigma * (weight_share.recip() - 1.0);
+                let w = (weight_share == 1.0).then(|| residual / (sigma * sigma - figures.computed_variance).sqrt());
+                (
+                    w.filter(|w| w.is_finite()),
+                    self.weighted_residuals[index] / figures.blunder_weight,
+                    variance.max(0.0).sqrt(),
+                )
+            }
+        };
+        let statistic = misfit / misfit_sigma;
+        let is_tested = self.problem.project.settings().estimator != Estimator::Design && statistic.is_finite();
+        let is_outlier = usage == Usage::Snooped || statistic.abs() > self.outlier_limit;
+        let bias = self.detectable_shift * misfit_sigma;
+        let has_place =
+            |station: StationId| self.model.nodes[station].is_horizontal() || self.model.nodes[station].place.is_some();
+        let length =
+            |[from, to]: [StationId; 2]| self.model.earth.offset(self.sites()[from], self.sites()[to]).xy().norm();
+        ObservationResult {
+            usage,
+            residual,
+            sigma,
+            redundancy: figures.redundancy,
+            weight_share,
+            check: is_tested.then(|| Check { w: w.unwrap_or(statistic), statistic, blunder: -misfit, is_outlier }),
+            detectable: is_checked.then_some((bias, bias * figures.influence)),
+            sight: row
+                .lines()
+                .next()
+                .filter(|ends| {
+                    self.marks.binary_search(&ends[1]).is_err()
+                        && ((row.is_used() && row.reach != Reach::Vertical) || ends.iter().all(|&end| has_place(end)))
+                })
+                .map(length),
+        }
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        let parameter = |(index, extra): (usize, &Extra)| {
+            let Extra::Instrument(instrument, error) = *extra else { return None };
+            let (unit, per_si) = match error {
+                InstrumentError::Scale => ("ppm", 1e6),
+                InstrumentError::Offset => ("m", 1.0),
+                InstrumentError::Refraction => ("", 1.0),
+                InstrumentError::Collimation | InstrumentError::Index | InstrumentError::Tilt => {
+                    ("arcsec", Angle::from_radians(1.0).arc_seconds())
+                }
+            };
+            Some(Parameter {
+                name: error.name(),
+                group: self.problem.project.instruments().get(instrument)?.name.clone(),
+                value: self.adjusted.fit.state.extras[index] * per_si,
+                sigma: self.sigma(self.model.coordinates + index) * per_si,
+                unit,
+            })
+        };
+        self.model.extras.iter().enumerate().filter_map(parameter).collect()
+    }
+
+    fn groups(&self) -> Vec<GroupResult> {
+        let adjusted = self.adjusted;
+        let result = |(key, rows): (_, Vec<usize>)| GroupResult {
+            sigma_scale: adjusted.weighting.sigma_scales.get(&key).copied(),
+            family: key.0,
+            instrument: key.1,
+            count: rows.len(),
+            redundancy: rows.iter().map(|&row| adjusted.reliability[row].redundancy).sum(),
+            sum_of_squares: rows.iter().map(|&row| self.weighted_residuals[row] * adjusted.fit.residuals[row]).sum(),
+        };
+        groups(self.problem, adjusted.fit.solver.weights().sigmas()).into_iter().map(result).collect()
+    }
+}

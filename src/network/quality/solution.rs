@@ -1,0 +1,255 @@
+//! The result of an adjustment. Metres and radians, unless a type says otherwise.
+
+use std::sync::Arc;
+
+use nalgebra::{Matrix2, Vector3};
+
+use super::precision::Precision;
+use crate::feedback::Diagnostic;
+use crate::lsq::statistics::ellipse_factor;
+use crate::network::model::earth::{Coordinates, MEAN_RADIUS};
+use crate::project::{Components, Estimator, Family, InstrumentId, ObservationId, StationId};
+use crate::units::Angle;
+
+/// A standard error ellipse.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Ellipse {
+    pub major: f64,
+    pub minor: f64,
+    /// Of the major axis, from 0 to 180°, clockwise from true north (in a plane, from its north).
+    pub azimuth: Angle,
+}
+
+impl Ellipse {
+    /// From the covariance of east and north.
+    pub fn of(covariance: Matrix2<f64>) -> Self {
+        let (east, north, both) = (covariance[(0, 0)], covariance[(1, 1)], covariance[(0, 1)]);
+        let (mean, spread) = ((east + north) / 2.0, ((north - east) / 2.0).hypot(both));
+        let [major, minor] = [mean + spread, mean - spread].map(|variance| variance.max(0.0).sqrt());
+        let doubled = Angle::from_radians((2.0 * both).atan2(north - east)).in_circle();
+        Self { major, minor, azimuth: Angle::from_arc_seconds(doubled.arc_seconds() / 2.0 % 648_000.0) }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct StationResult {
+    pub coordinates: Coordinates,
+    pub height: Option<f64>,
+    /// The coordinates that were estimated. Any other is as it was given.
+    pub adjusted: Components,
+    /// East, north and up: zero where fixed, and absent where the coordinate took no part.
+    pub sigmas: [Option<f64>; 3],
+    pub ellipse: Option<Ellipse>,
+    /// East, north and up from the coordinates that were given; zero where none were.
+    pub shift: Vector3<f64>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Usage {
+    Weighted,
+    Held,
+    /// By the user, or by a free network.
+    Off,
+    /// Switched off by this adjustment.
+    Snooped,
+}
+
+/// What the other observations can say about this one.
+#[derive(Debug, Clone, Copy)]
+pub struct Check {
+    /// The residual over its a priori standard deviation.
+    pub w: f64,
+    /// What the outlier test looks at. It differs from `w` only in a correlated group.
+    pub statistic: f64,
+    /// The likely size of a blunder: by how much the observed value is too large.
+    pub blunder: f64,
+    pub is_outlier: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct ObservationResult {
+    pub usage: Usage,
+    /// Adjusted minus observed.
+    pub residual: f64,
+    /// A priori, after any variance component.
+    pub sigma: f64,
+    pub redundancy: f64,
+    /// The share of its weight that a robust estimate left it.
+    pub weight_share: f64,
+    pub check: Option<Check>,
+    /// The minimal detectable bias, and the largest shift of its own stations' coordinates that this would cause.
+    pub detectable: Option<(f64, f64)>,
+    /// The horizontal length of its sight, where both ends have a position.
+    pub sight: Option<f64>,
+}
+
+impl ObservationResult {
+    pub fn is_used(&self) -> bool {
+        matches!(self.usage, Usage::Weighted | Usage::Held)
+    }
+
+    pub fn is_outlier(&self) -> bool {
+        self.check.is_some_and(|check| check.is_outlier)
+    }
+}
+
+/// The precision of one end of an observed line against the other.
+#[derive(Debug, Clone, Copy)]
+pub struct LineResult {
+    pub ends: [StationId; 2],
+    pub length: f64,
+    pub sigma_length: f64,
+    pub ellipse: Ellipse,
+}
+
+#[derive(Debug, Clone)]
+pub struct Parameter {
+    pub name: &'static str,
+    pub group: String,
+    /// In `unit`, as is `sigma`.
+    pub value: f64,
+    pub sigma: f64,
+    pub unit: &'static str,
+}
+
+/// The figures of the observations of one kind and instrument.
+#[derive(Debug, Clone)]
+pub struct GroupResult {
+    pub family: Family,
+    pub instrument: Option<InstrumentId>,
+    pub count: usize,
+    pub redundancy: f64,
+    pub sum_of_squares: f64,
+    /// What the variance components multiplied the group's sigmas by.
+    pub sigma_scale: Option<f64>,
+}
+
+impl GroupResult {
+    pub fn variance_factor(&self) -> Option<f64> {
+        (self.redundancy > 1e-3).then(|| self.sum_of_squares.max(0.0) / self.redundancy)
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct GlobalTest {
+    pub variance_factor: f64,
+    pub bounds: [f64; 2],
+}
+
+impl GlobalTest {
+    pub fn passed(&self) -> bool {
+        (self.bounds[0]..=self.bounds[1]).contains(&self.variance_factor)
+    }
+
+    pub fn verdict(&self) -> &'static str {
+        match (self.passed(), self.variance_factor > 1.0) {
+            (true, _) => "passed",
+            (false, true) => "failed: the residuals are larger than the sigmas allow",
+            (false, false) => "failed: the residuals are smaller than the sigmas suggest",
+        }
+    }
+}
+
+/// A converged adjustment. Sigmas and ellipses are already scaled.
+#[derive(Debug, Clone)]
+pub struct Solution {
+    pub estimator: Estimator,
+    pub iterations: u32,
+    pub observations_used: usize,
+    pub unknowns: usize,
+    pub datum_defect: usize,
+    pub degrees_of_freedom: usize,
+    pub sum_of_squares: f64,
+    /// Absent without redundancy, and in a design.
+    pub global_test: Option<GlobalTest>,
+    /// Whether the variance factor scales the precisions.
+    pub is_a_posteriori: bool,
+    /// The size of w above which an observation is an outlier.
+    pub outlier_limit: f64,
+    /// By slot. Use [`Self::station`].
+    pub(super) stations: Vec<Option<StationResult>>,
+    pub(super) observations: Vec<Option<ObservationResult>>,
+    /// The checked observations in use, the most suspect first; at most a few hundred.
+    pub worst: Vec<ObservationId>,
+    pub outliers: usize,
+    /// The station with the longest ellipse; in a levelling network, the one with the largest sigma.
+    pub weakest: Option<StationId>,
+    /// Whether positions took part, and whether heights did.
+    pub dimensions: [bool; 2],
+    pub lines: Vec<LineResult>,
+    pub parameters: Vec<Parameter>,
+    pub groups: Vec<GroupResult>,
+    pub diagnostics: Vec<Diagnostic>,
+    pub precision: Arc<Precision>,
+}
+
+impl Solution {
+    pub fn station(&self, id: StationId) -> Option<&StationResult> {
+        self.stations.get(id.slot())?.as_ref()
+    }
+
+    /// Absent for one that is planned, or that is off and joins stations without coordinates.
+    pub fn observation(&self, id: ObservationId) -> Option<&ObservationResult> {
+        self.observations.get(id.slot())?.as_ref()
+    }
+
+    pub fn stations(&self) -> impl Iterator<Item = (StationId, &StationResult)> {
+        self.stations
+            .iter()
+            .enumerate()
+            .filter_map(|(slot, result)| Some((StationId::from_slot(slot), result.as_ref()?)))
+    }
+
+    pub fn observations(&self) -> impl Iterator<Item = (ObservationId, &ObservationResult)> {
+        let with_id = |(slot, result)| Some((ObservationId::from_slot(slot), Option::as_ref(result)?));
+        self.observations.iter().enumerate().filter_map(with_id)
+    }
+
+    pub fn sigma_zero(&self) -> Option<f64> {
+        self.global_test.map(|test| test.variance_factor.sqrt())
+    }
+
+    /// Pope's tau for a given w.
+    pub fn tau(&self, w: f64) -> Option<f64> {
+        self.sigma_zero().filter(|&sigma| sigma > 0.0 && self.degrees_of_freedom > 1).map(|sigma| w / sigma)
+    }
+
+    /// What turns a standard ellipse into one of this confidence.
+    pub fn ellipse_factor(&self, confidence: Option<f64>) -> f64 {
+        confidence.map_or(1.0, |level| ellipse_factor(level, self.is_a_posteriori.then_some(self.degrees_of_freedom)))
+    }
+}
+
+/// What changed from one solution to the next.
+#[derive(Debug, Clone, Copy)]
+pub struct Difference {
+    pub sigma_zero: [Option<f64>; 2],
+    pub outliers: [usize; 2],
+    pub largest_shift: Option<(StationId, f64)>,
+}
+
+impl Difference {
+    pub fn between(before: &Solution, after: &Solution) -> Self {
+        let shift = |(id, new): (StationId, &StationResult)| {
+            let old = before.station(id)?;
+            let on_grid = old.coordinates.grid.zip(new.coordinates.grid).map(|(old, new)| (new - old).norm());
+            let places = old.coordinates.geographic.zip(new.coordinates.geographic);
+            let level = on_grid.or(places.map(|(old, new)| (new.normal() - old.normal()).norm() * MEAN_RADIUS));
+            Some((id, level.unwrap_or(0.0).hypot(old.height.zip(new.height).map_or(0.0, |(old, new)| new - old))))
+        };
+        Self {
+            sigma_zero: [before, after].map(Solution::sigma_zero),
+            outliers: [before.outliers, after.outliers],
+            largest_shift: after.stations().filter_map(shift).max_by(|a, b| a.1.total_cmp(&b.1)),
+        }
+    }
+}
+
+/// Why there is no solution.
+#[derive(Debug, Clone, Default)]
+pub struct Unsolved {
+    /// The errors come first.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Starting positions by slot, so that the fault can be shown on a map. They are not results.
+    pub sketch: Vec<Coordinates>,
+}

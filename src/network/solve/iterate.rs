@@ -1,0 +1,173 @@
+//! Gauss-Newton iteration from a start to the least-squares solution.
+
+use std::sync::Arc;
+
+use super::datum::NetworkDatum;
+use super::{Failure, NullSpace, Trouble, Weighting, misfit};
+use crate::feedback::Progress;
+use crate::lsq::{self, Analysis, Design, Pattern, Solver, Weights};
+use crate::network::model::earth::MEAN_RADIUS;
+use crate::network::model::equation::linearise;
+use crate::network::model::{Model, State};
+use crate::project::{Estimator, Project};
+
+/// A factor serves until a derivative has changed by this share.
+const DRIFT: f64 = 1e-5;
+/// A step with this sum of squares moves no unknown by more than 1e-4 of its sigma.
+const NEGLIGIBLE_SQUARES: f64 = 1e-8;
+/// Rounding in large coordinates can stop that from being reached, so a step of a micrometre is negligible too.
+const NEGLIGIBLE_METRES: f64 = 1e-6;
+const HALVINGS: usize = 12;
+
+pub struct Fit {
+    pub state: State,
+    pub residuals: Vec<f64>,
+    pub solver: Solver,
+    pub iterations: u32,
+}
+
+impl Fit {
+    pub fn sum_of_squares(&self) -> f64 {
+        self.solver.weights().sum_of_squares(&self.residuals)
+    }
+}
+
+/// All that stays the same while weights and unknowns change.
+#[derive(Clone)]
+pub struct Problem {
+    pub project: Project,
+    pub model: Arc<Model>,
+    pub pattern: Arc<Pattern>,
+    pub analysis: Arc<Analysis>,
+    pub datum: NetworkDatum,
+    pub progress: Progress,
+    /// A smallest eigenvalue below this may mean that a station is loose.
+    suspicious: f64,
+}
+
+impl Problem {
+    pub fn new(project: &Project, model: Arc<Model>, start: &State, progress: &Progress) -> Result<Self, Trouble> {
+        progress.enter("Ordering the unknowns", 0.2)?;
+        let (pattern, places) = (Arc::new(model.pattern()), model.flat_places(start));
+        let (analysis, datum) = rayon::join(
+            || Analysis::new(&pattern, &model.correlated, &model.layout(&places)),
+            || NetworkDatum::new(&model, start, project.settings().free),
+        );
+        let analysis = Arc::new(analysis?);
+        // On an ellipsoid a loose figure is held a little by its spherical excess.
+        let horizontal = places.values().zip(model.nodes.values()).filter(|(_, node)| node.is_horizontal());
+        let extent = model.earth.crs().map_or(0.0, |_| horizontal.map(|(place, _)| place.norm()).fold(0.0, f64::max));
+        let suspicious = (extent / MEAN_RADIUS).powi(2).clamp(1e-11, 1e-6) * 1e-1;
+        Ok(Self { project: project.clone(), model, pattern, analysis, datum, progress: progress.clone(), suspicious })
+    }
+
+    /// From an earlier fit, with other weights.
+    pub fn refit(&self, fit: Fit, weighting: &Weighting) -> Result<Fit, Trouble> {
+        let Fit { state, iterations, solver, .. } = fit;
+        drop(solver);
+        let linearised = linearise(&self.model, &self.pattern, &state);
+        let fit = self.solve(weighting.sigmas(self), state, linearised)?;
+        Ok(Fit { iterations: iterations.max(fit.iterations), ..fit })
+    }
+
+    /// The design and the residuals are those at `state`.
+    pub fn solve(
+        &self,
+        sigmas: Vec<f64>,
+        mut state: State,
+        (mut design, mut residuals): (Design, Vec<f64>),
+    ) -> Result<Fit, Trouble> {
+        let settings = self.project.settings();
+        let weights = Arc::new(Weights::new(sigmas, &self.model.correlated)?);
+
+        let mut cleared = self.suspicious;
+        let (mut solver, mut step) = self.factor((&design, &residuals), &weights, &state, &mut cleared)?;
+        if settings.estimator == Estimator::Design {
+            residuals.fill(0.0);
+            return Ok(Fit { state, residuals, solver, iterations: 0 });
+        }
+        // The last round only confirms that nothing is left to do, so it is not counted.
+        for iterations in 0..=settings.max_iterations {
+            self.progress.enter("Iterating", 0.7 - 0.4 / (iterations + 1) as f32)?;
+            if design.drift_from(solver.design(), self.model.coordinates) > DRIFT {
+                drop(solver);
+                (solver, step) = self.factor((&design, &residuals), &weights, &state, &mut cleared).map_err(
+                    |trouble| match trouble {
+                        // A run that has gone astray can end in any shape, which says nothing about the network.
+                        Trouble::Failed(failure)
+                            if failure.depends_on_start()
+                                && misfit::has_gross_misfit(&self.model, &state, weights.sigmas()) =>
+                        {
+                            Failure::NotConverged.into()
+                        }
+                        other => other,
+                    },
+                )?;
+            } else if iterations > 0 {
+                step = solver.step(&design, &residuals, &self.datum.misclosures(&self.model, &state));
+            }
+            let change = design.times(&step);
+            let (size, merit) = (solver.merit(|row| change[row]), solver.merit(|row| residuals[row]));
+            let longest = step[..self.model.coordinates].iter().fold(0.0, |longest, step| step.abs().max(longest));
+            if !(size + merit).is_finite() {
+                break;
+            }
+            let mut share = 1.0;
+            for halving in 0..=HALVINGS {
+                let next = self.model.stepped(&state, &step, share);
+                let (next_design, next_residuals) = linearise(&self.model, &self.pattern, &next);
+                let linear = |row: usize| residuals[row] + share * change[row];
+                // A shift of the datum changes no residual, so its length is watched as well.
+                let is_negligible =
+                    (size < NEGLIGIBLE_SQUARES && longest < 1e-3) || (longest < NEGLIGIBLE_METRES && size < 1e-2);
+                if is_negligible
+                    && solver.merit(|row| next_residuals[row] - linear(row))
+                        < 1e-4 * (1.0 + solver.weights().used() as f64)
+                {
+                    return Ok(Fit { state: next, residuals: next_residuals, solver, iterations: iterations.max(1) });
+                }
+                // Meeting a held row or the datum may rightly raise the sum of squares for a while.
+                let is_forced = weights.sigmas().contains(&0.0) || size < 1e-4 + 1e-7 * merit;
+                let allowed = if is_forced { merit.max(1.5 * solver.merit(linear) + 1.0) } else { merit };
+                if solver.merit(|row| next_residuals[row]) <= allowed
+                    || halving == HALVINGS
+                    || (self.datum.defect() > 0 && iterations == 0)
+                {
+                    (state, design, residuals) = (next, next_design, next_residuals);
+                    break;
+                }
+                share /= 2.0;
+            }
+        }
+        Err(Failure::NotConverged.into())
+    }
+
+    /// With the first step from it. `cleared` is the eigenvalue down to which the network is known to be merely weak.
+    fn factor(
+        &self,
+        (design, residuals): (&Design, &[f64]),
+        weights: &Arc<Weights>,
+        state: &State,
+        cleared: &mut f64,
+    ) -> Result<(Solver, Vec<f64>), Trouble> {
+        self.progress.enter("Factorising", self.progress.stage().1)?;
+        let solver = Solver::new(&self.analysis, design.clone(), weights, &self.datum.equations);
+        self.progress.enter("Iterating", self.progress.stage().1)?;
+        let (eigenvalue, step) = match &solver {
+            Ok(solver) => rayon::join(
+                || solver.smallest_eigenvalue(),
+                || solver.step(design, residuals, &self.datum.misclosures(&self.model, state)),
+            ),
+            Err(lsq::Error::Singular) => (0.0, Vec::new()),
+            Err(error) => return Err(error.clone().into()),
+        };
+        if eigenvalue < *cleared {
+            self.progress.check()?;
+            if let Some(null_space) = NullSpace::of(self, state, weights.sigmas()) {
+                return Err(Failure::Loose(Box::new(null_space)).into());
+            }
+            *cleared = (eigenvalue / 100.0).max(1e-15);
+        }
+        solver.ok().filter(|_| eigenvalue > 1e-15).map(|solver| (solver, step)).ok_or(lsq::Error::Singular.into())
+    }
+}

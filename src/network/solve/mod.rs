@@ -1,0 +1,18 @@
+//! The third step: from a model and a start to the least-squares fit, or to a [`Failure`]. It returns data, and no
+//! words.
+
+mod attempt;
+pub mod datum;
+mod failure;
+mod iterate;
+pub mod misfit;
+mod null_space;
+mod resection;
+mod weighting;
+
+pub use attempt::{Conditions, Remark, Solved, Tried, best};
+pub use failure::{Failure, Trouble, Undetermined};
+pub use iterate::{Fit, Problem};
+pub use null_space::NullSpace;
+pub use resection::Resection;
+pub use weighting::{Weighting, groups};
