@@ -159,7 +159,7 @@ def m5() -> None:
 
 
 def landxml() -> None:
-    expect("use --axes en" in Download("landxml/landxml.xml").messages, True)
+    expect("(--axes en)" in Download("landxml/landxml.xml").messages, True)
     read = Download("landxml/landxml.xml", "--axes", "en")
     expect(read.content.startswith("2 setups, 3 pointings"), True)
     close(readings(read.pointings[0], 0.9), [281.9919, 97.8425, 72.875])

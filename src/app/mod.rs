@@ -4,6 +4,7 @@
 mod apply;
 mod calculation;
 mod campaign;
+mod choices;
 mod chrome;
 mod command;
 mod crs_picker;

@@ -4,7 +4,7 @@ use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
 use super::run;
-use crate::feedback::{Diagnostic, Severity};
+use crate::feedback::{Choice, Diagnostic, Severity};
 use crate::project::{
     Campaign, Edit, Instrument, InstrumentId, InstrumentUnknowns, Invalid, Kind, Observation, ObservationId, Project,
 };
@@ -60,7 +60,9 @@ pub fn network_notes(project: &Project) -> Vec<Diagnostic> {
             && report.parameters.is_empty()
             && !project.instruments().rows().any(|one| one.unknowns.has_axis_errors())
         {
-            notes.push(Diagnostic::note("No target is observed in both faces, so the instrument's errors stay in the angles. With enough redundancy, --instrument-errors finds them."));
+            let message = "No target is observed in both faces, so the instrument's errors stay in the angles. With \
+                           enough redundancy, the network can estimate its collimation, index error and tilt.";
+            notes.push(Diagnostic::note(message).advising(Choice::InstrumentErrors));
         }
     }
     notes

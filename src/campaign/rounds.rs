@@ -5,7 +5,9 @@ use std::collections::{HashMap, HashSet};
 
 use super::equations::{Equations, Fitted};
 use super::{HALF_TURN, Report, Row, Unit, grouped, radians, reduction, rows, wrapped};
+use crate::feedback::{Diagnostic, ImportChoice};
 use crate::project::{CampaignTable, Instrument, Project, RecordId};
+use crate::units::AngleUnit;
 
 /// The tilt is left out if its sigma would be more than this many times that of a pointing.
 const WEAKEST_TILT: f64 = 5.0;
@@ -358,7 +360,9 @@ impl Rounds<'_> {
             return Some(fitted);
         };
         if index[0].abs() > 3600.0 {
-            report.fail("The two faces of the zenith angles are degrees from making a full circle. If gon were read as degrees, use --angle-unit gon.");
+            let message = "The two faces of the zenith angles are degrees from making a full circle. If gon were read as \
+                           degrees, import them again with bare angles in gon.";
+            report.diagnostics.push(Diagnostic::error(message).advising(ImportChoice::BareAnglesIn(AngleUnit::Gon)));
         } else {
             self.check_scatter(&fitted, "zenith", self.instrument.zenith, report);
         }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 
 use super::calculators::ToolCall;
+use super::flags::with_list_of_systems;
 use super::reading::{Reading, sigma};
 use crate::export::Format;
 use crate::geodesy::{Crs, Helmert};
@@ -155,7 +156,7 @@ fn output_without_result(text: &str) -> Result<PathBuf, String> {
 #[derive(Debug, Clone, Args)]
 pub struct Choices {
     /// EPSG:code, a PROJ string or a built-in name. Adjust on its ellipsoid; without one, in a local plane
-    #[arg(long, value_parser = Crs::new)]
+    #[arg(long, value_parser = |name: &str| Crs::new(name).map_err(with_list_of_systems))]
     crs: Option<Crs>,
     /// From the datum of the CRS to WGS 84, for GeoJSON and KML
     #[arg(long, value_name = "DX,DY,DZ[,RX,RY,RZ,S]", allow_hyphen_values = true)]

@@ -6,6 +6,7 @@ use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Args, FromArgMatches, Subcommand};
 
 use super::arguments::output;
+use super::flags::with_list_of_systems;
 use super::reading::BareAngle;
 use super::{Failure, Status, print, protect_inputs, report, usage};
 use crate::export::{answer, json};
@@ -103,9 +104,11 @@ pub fn run(ToolCall { tool, mut texts, options }: ToolCall) -> Result<(), Failur
         files.push((input.name, source.name));
     }
     let angles = options.angle_unit.map_or(AngleUnit::Degrees, AngleUnit::from);
+    let is_crs = |name| tool.inputs.iter().any(|input| input.name == name && matches!(input.kind, InputKind::Crs));
     let mut result = tool.run(&texts, Notation { angles, metres: 1.0 }).map_err(|refusal| match refusal {
         Refusal::Input(name, reason) => match files.iter().find(|file| file.0 == name) {
             Some((_, file)) => crate::feedback::Diagnostic::error(reason).in_file(file).into(),
+            None if is_crs(name) => usage(format!("--{name}: {}", with_list_of_systems(reason))),
             None => usage(format!("--{name}: {reason}")),
         },
         Refusal::Unsolvable(cause) => Failure(Status::Unsolved, vec![cause]),

@@ -1,6 +1,7 @@
 //! `transform`, `fit` and `crs`.
 
 use super::arguments::{Fit, Transform};
+use super::flags::with_list_of_systems;
 use super::{Failure, Status, existing, load, print, protect_inputs, report, usage};
 use crate::export::{Format, answer, json};
 use crate::feedback::{Diagnostic, Progress};
@@ -16,7 +17,8 @@ fn unsolved(cause: Diagnostic) -> Failure {
 
 pub fn transform(Transform { files, from, to, shift, reading, json, output }: Transform) -> Result<(), Failure> {
     protect_inputs(&files, &output)?;
-    let systems = from.map(|from| Route::systems(&from, &to)).transpose().map_err(usage)?;
+    let systems_from = |from: &str| Route::systems(from, &to).map_err(with_list_of_systems);
+    let systems = from.as_deref().map(systems_from).transpose().map_err(usage)?;
     let sources: Vec<Source> = if files.is_empty() {
         vec![Source::read_from(std::io::stdin(), 0, "standard input".into())?]
     } else {
@@ -29,12 +31,8 @@ pub fn transform(Transform { files, from, to, shift, reading, json, output }: Tr
     };
     let Imported { project, diagnostics: mut notes } =
         import(Project::default(), &sources, &options, &Progress::default())?;
-    let own = || {
-        Route::systems(
-            project.settings().crs.as_ref().ok_or("The files name no CRS. Give it with --from.")?.name(),
-            &to,
-        )
-    };
+    let own =
+        || systems_from(project.settings().crs.as_ref().ok_or("The files name no CRS. Give it with --from.")?.name());
     let route = Route::new(systems.map_or_else(own, Ok).map_err(usage)?, shift).map_err(unsolved)?;
     let points = points::points(&project, &Progress::default(), &mut notes)
         .map_err(|causes| Failure(Status::Unsolved, causes))?;

@@ -3,6 +3,7 @@
 mod arguments;
 mod calculators;
 mod coordinates;
+mod flags;
 mod progress;
 mod reading;
 
@@ -147,11 +148,7 @@ fn adjust(
         outcome.map_err(|unsolved| Failure(Status::Unsolved, [unsolved.diagnostics, notes.clone()].concat()))?;
     let remarks = write_all(outputs, Subject { project: &project, solution: Some(&solution), notes: &notes })?;
     print(|out| {
-        if as_json {
-            json::write(out, &project, &solution, &notes)
-        } else {
-            summary::write(out, &project, &solution, MOST_STATIONS)
-        }
+        if as_json { json::write(out, &project, &solution, &notes) } else { write_summary(out, &project, &solution) }
     })?;
     report(&notes);
     report(&solution.diagnostics);
@@ -159,6 +156,14 @@ fn adjust(
     // The process ends here, and freeing a large network piece by piece would only delay that.
     std::mem::forget((project, solution));
     Ok(())
+}
+
+fn write_summary(out: &mut dyn Write, project: &Project, solution: &network::Solution) -> io::Result<()> {
+    summary::write(out, project, solution, MOST_STATIONS)?;
+    match project.stations().len().saturating_sub(MOST_STATIONS) {
+        0 => Ok(()),
+        more => writeln!(out, "  … and {more} more; -o FILE.csv writes them all."),
+    }
 }
 
 fn closures(
@@ -245,7 +250,7 @@ fn load(files: &[PathBuf], choices: &Choices, outputs: &[PathBuf]) -> Result<Imp
 
 fn report(diagnostics: &[Diagnostic]) {
     for diagnostic in diagnostics {
-        _ = writeln!(io::stderr(), "{}: {diagnostic}", diagnostic.severity());
+        _ = writeln!(io::stderr(), "{}: {}", diagnostic.severity(), flags::worded(diagnostic));
     }
 }
 

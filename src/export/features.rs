@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 use std::io;
 
-use super::{Remarks, Subject, left_out, unfit};
-use crate::feedback::Diagnostic;
+use super::{Remarks, Subject, left_out, unfit, unfit_without};
+use crate::feedback::{Choice, Diagnostic};
 use crate::geodesy::plane::heading;
 use crate::geodesy::{Crs, DatumChange, Geographic};
 use crate::lsq::statistics::median;
@@ -108,13 +108,15 @@ pub struct OnEarth {
 impl OnEarth {
     pub fn new(subject: Subject) -> io::Result<Self> {
         let settings = subject.project.settings();
-        let crs = settings.crs.as_ref().ok_or_else(|| unfit("This format is in WGS 84, but a local plane has no place on earth. Give the project its CRS (--crs), or write .dxf."))?;
+        let nowhere = "This format is in WGS 84, but a local plane has no place on earth. Write .dxf, or give the \
+                       project its CRS.";
+        let crs = settings.crs.as_ref().ok_or_else(|| unfit_without(Choice::Crs, nowhere))?;
         let wgs84 = Crs::new("EPSG:4326").map_err(io::Error::other)?;
         let unknown = |_: Diagnostic| {
-            unfit(format!(
-                "The shift from {} to WGS 84 is not known. Give one in the settings, or with --shift.",
-                crs.title()
-            ))
+            unfit_without(
+                Choice::ShiftToWgs84,
+                format!("The shift from {} to WGS 84 is not known. Give one in the settings.", crs.title()),
+            )
         };
         let change = DatumChange::new(crs, &wgs84, settings.shift_to_wgs84).map_err(unknown)?;
         let (mut features, mut places, mut outside) = (Features::new(subject)?, Vec::new(), Vec::new());

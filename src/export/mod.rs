@@ -26,7 +26,7 @@ use std::io::{self, Write};
 
 pub use format::Format;
 
-use crate::feedback::{Diagnostic, count, list};
+use crate::feedback::{Choice, Diagnostic, count, list};
 use crate::network::{Coordinates, Solution, StationResult};
 use crate::project::{Project, Station};
 use crate::units::LengthUnit;
@@ -77,6 +77,11 @@ pub fn write_diagnostics<'a>(out: &mut dyn Write, mut all: impl Iterator<Item = 
 /// The refusal of a format that cannot hold its subject at all.
 pub fn unfit(cause: impl Into<String>) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, cause.into())
+}
+
+/// Likewise, where `choice` would cure it.
+fn unfit_without(choice: Choice, cause: impl std::fmt::Display) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, Diagnostic::error(cause).advising(choice))
 }
 
 impl<'a> Subject<'a> {

@@ -25,11 +25,7 @@ pub fn write(out: &mut dyn Write, project: &Project, solution: &Solution, most_s
     tables::groups(project, solution).write(out)?;
     tables::worst(project, solution).write(out)?;
     tables::parameters(solution).write(out)?;
-    tables::stations(project, solution, most_stations).write(out)?;
-    match project.stations().len().saturating_sub(most_stations) {
-        0 => Ok(()),
-        more => writeln!(out, "  … and {more} more; -o FILE.csv writes them all."),
-    }
+    tables::stations(project, solution, most_stations).write(out)
 }
 
 /// What `project` has more than `before`, such as `4 stations and 12 observations`.

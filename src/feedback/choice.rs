@@ -1,5 +1,7 @@
-/// Something that the user can set, and that a diagnostic advises. The message says it in plain words; the command
-/// line adds its flag, and the window a button.
+use crate::units::AngleUnit;
+
+/// Something that the user can set, and that a diagnostic advises. The message says it in plain words, and last; the
+/// command line adds its flag, and the window a button.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Choice {
     Crs,
@@ -10,4 +12,42 @@ pub enum Choice {
     Refraction,
     /// That, and the curve of the earth in a plane.
     RefractionAndCurvature,
+    ShiftToWgs84,
+    /// The sigmas of an instrument.
+    Sigmas,
+    /// Collimation, index and tilt as unknowns of the network.
+    InstrumentErrors,
+    /// That of a transformation.
+    DatumShift,
+    Import(ImportChoice),
+}
+
+impl Choice {
+    /// The coefficient that [`Self::Refraction`] means.
+    pub const USUAL_REFRACTION: f64 = 0.13;
+}
+
+/// One that counts only while files are read, so that they have to be read again.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ImportChoice {
+    BareAngles,
+    BareAnglesIn(AngleUnit),
+    BareLengths,
+    BareLengthsInUsFeet,
+    UnnamedAxes,
+    EastFirst,
+    CrsOfFiles,
+    StationsToFix,
+    /// Which coordinates count where a station is given twice.
+    Clashes,
+    NewCoordinates,
+    StarNetOptions,
+    StarNet3d,
+    StarNetNegativeWest,
+}
+
+impl From<ImportChoice> for Choice {
+    fn from(choice: ImportChoice) -> Self {
+        Self::Import(choice)
+    }
 }

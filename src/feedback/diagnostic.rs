@@ -79,8 +79,8 @@ impl Diagnostic {
         Self { observations: slots.into_iter().collect(), ..self }
     }
 
-    pub(crate) fn advising(self, choice: Choice) -> Self {
-        Self { choice: Some(choice), ..self }
+    pub(crate) fn advising(self, choice: impl Into<Choice>) -> Self {
+        Self { choice: Some(choice.into()), ..self }
     }
 
     pub(crate) fn is_error(&self) -> bool {

@@ -5,7 +5,7 @@ mod diagnostic;
 mod progress;
 mod wording;
 
-pub use choice::Choice;
+pub use choice::{Choice, ImportChoice};
 pub use diagnostic::{Diagnostic, Severity};
 pub use progress::{Cancelled, Progress};
 pub use wording::{capitalised, count, either, list, plural};

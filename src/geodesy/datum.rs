@@ -4,7 +4,7 @@ use nalgebra::{Matrix3, Vector3};
 
 use super::systems::{Entry, look_up};
 use super::{Crs, Ellipsoid, Geographic};
-use crate::feedback::Diagnostic;
+use crate::feedback::{Choice, Diagnostic};
 use crate::units::{Angle, trimmed, wrap};
 
 /// The datums that a PROJ string can name, with an EPSG code that is on each.
@@ -144,24 +144,24 @@ impl DatumChange {
                 let steps: Vec<String> =
                     steps.map(|(datum, shift)| format!("{} to WGS 84 by {shift}", datum.label())).collect();
                 let message = format!(
-                    "The datum was changed with the published shift of {}. Such a shift is good to a few metres only; give a better one with --shift.",
+                    "The datum was changed with the published shift of {}. Such a shift is good to a few metres only; give a better datum shift.",
                     steps.join(", and that of ")
                 );
-                change(Some([first, second]), Some(Diagnostic::warning(message)))
+                change(Some([first, second]), Some(Diagnostic::warning(message).advising(Choice::DatumShift)))
             }
             _ if is_alike && (is_bare(source) || is_bare(target)) => change(
                 None,
                 Some(Diagnostic::warning(
-                    "A PROJ string names no datum. Both systems have one ellipsoid, so they are taken to be on one datum. If they are not, give --shift.",
-                )),
+                    "A PROJ string names no datum. Both systems have one ellipsoid, so they are taken to be on one datum. If they are not, give the datum shift.",
+                ).advising(Choice::DatumShift)),
             ),
             _ => {
                 let unknown = if source.to_wgs84.is_none() { source } else { target };
                 let cause = if unknown.needs_grid { "needs a grid that Heliotrop lacks" } else { "is not known" };
                 Err(Diagnostic::error(format!(
-                    "The systems are on different datums, and the shift of {} {cause}. Give one with --shift dx,dy,dz[,rx,ry,rz,ppm], or stay on one datum with \"geographic\" as the other system.",
+                    "The systems are on different datums, and the shift of {} {cause}. Stay on one datum with \"geographic\" as the other system, or give the datum shift.",
                     unknown.label()
-                )))
+                )).advising(Choice::DatumShift))
             }
         }
     }

@@ -136,7 +136,7 @@ pub(super) fn look_up(name: &str) -> Result<Entry, String> {
         }
         let example = found.first().map(|(code, title)| format!(" ({code} is {title})")).unwrap_or_default();
         return Err(format!(
-            "is not known; give EPSG:code{example}, a PROJ string (+proj=…) or a name that `heliotrop crs` lists"
+            "is not known; give EPSG:code{example}, a PROJ string (+proj=…) or a name that you find in the list of systems"
         ));
     };
     let definition =

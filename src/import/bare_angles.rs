@@ -3,7 +3,7 @@
 use super::columns::Column;
 use super::sheet::{Row, Sheet};
 use super::{Refused, Target};
-use crate::feedback::Diagnostic;
+use crate::feedback::{Diagnostic, ImportChoice};
 use crate::units::{AngleUnit, Bearing, is_bare_number, parse_angle, parse_number};
 
 /// Where the user has not said what a bare number means, it is degrees, unless the numbers speak against that.
@@ -37,10 +37,11 @@ pub fn unit(
         }
         true
     });
-    let option =
-        "Say what a bare number means with --angle-unit deg, gon or packed, or in the header, as in \"value (gon)\".";
+    let advice = "Give the unit of bare angles in the header, as in \"value (gon)\", or on import.";
     let ask = |line, doubt: String| Refused {
-        errors: vec![Diagnostic::error(format!("{doubt} {option}")).at_line(sheet.file, line)],
+        errors: vec![
+            Diagnostic::error(format!("{doubt} {advice}")).at_line(sheet.file, line).advising(ImportChoice::BareAngles),
+        ],
     };
     let note = match (given, beyond_circle, with_seconds.filter(|_| all_could_be_packed), first) {
         (None, Some((line, text)), ..) => {
@@ -50,11 +51,18 @@ pub fn unit(
             return Err(ask(line, format!("\"{text}\" could be decimal degrees, gon or DDD.MMSS.")));
         }
         (Some(_), Some((line, text)), ..) => {
-            let message = format!("\"{text}\" is more than 360°. If gon were read as degrees, use --angle-unit gon.");
-            Some(Diagnostic::warning(message).at_line(sheet.file, line))
+            let message = format!(
+                "\"{text}\" is more than 360°. If gon were read as degrees, import it with bare angles in gon."
+            );
+            Some(
+                Diagnostic::warning(message)
+                    .at_line(sheet.file, line)
+                    .advising(ImportChoice::BareAnglesIn(AngleUnit::Gon)),
+            )
         }
         (None, .., Some((line, text))) => Some(
-            Diagnostic::warning(format!("Angles such as \"{text}\" were taken as decimal degrees. {option}"))
+            Diagnostic::warning(format!("Angles such as \"{text}\" were taken as decimal degrees. {advice}"))
+                .advising(ImportChoice::BareAngles)
                 .at_line(sheet.file, line),
         ),
         _ => None,

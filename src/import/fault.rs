@@ -3,30 +3,41 @@
 use std::fmt::Display;
 
 use super::Refused;
-use crate::feedback::Diagnostic;
+use crate::feedback::{Choice, Diagnostic};
 use crate::project::Invalid;
 use crate::units::ParseError;
 
 /// After so many faulty records the reading of a file stops.
 pub const MOST_ERRORS: usize = 20;
 
-pub struct Fault(pub String);
+pub struct Fault {
+    pub message: String,
+    pub choice: Option<Choice>,
+}
 
 impl From<ParseError> for Fault {
     fn from(error: ParseError) -> Self {
-        Self(error.0)
+        Self::new(error.0)
     }
 }
 
 impl From<Invalid> for Fault {
     fn from(error: Invalid) -> Self {
-        Self(error.0)
+        Self::new(error.0)
     }
 }
 
 impl Fault {
     pub fn new(message: impl Display) -> Self {
-        Self(message.to_string())
+        Self { message: message.to_string(), choice: None }
+    }
+
+    pub fn advising(self, choice: impl Into<Choice>) -> Self {
+        Self { choice: Some(choice.into()), ..self }
+    }
+
+    pub fn into_error(self) -> Diagnostic {
+        Diagnostic { choice: self.choice, ..Diagnostic::error(self.message) }
     }
 }
 

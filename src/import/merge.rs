@@ -2,19 +2,21 @@
 
 use foldhash::HashMap;
 
+use super::fault::Fault;
 use super::{Clashes, Target};
-use crate::feedback::Diagnostic;
+use crate::feedback::{Diagnostic, ImportChoice};
 use crate::project::{
     CampaignTable, Deflection, Instrument, InstrumentId, Invalid, Kind, Observation, Project, Settings, Station,
     StationId, Value,
 };
 
 /// Adds `new`, or fills in the station of its name. A fixed coordinate replaces an approximate one.
-pub fn station(target: &mut Target, new: Station) -> Result<StationId, Invalid> {
+pub fn station(target: &mut Target, new: Station) -> Result<StationId, Fault> {
     let project = &mut target.project;
-    let Some((id, old)) = project.find_station(&new.name) else { return project.add_station(new) };
+    let Some((id, old)) = project.find_station(&new.name) else { return Ok(project.add_station(new)?) };
     let (name, notes, clashes) = (&new.name, &mut target.notes, target.options.clashes);
-    let mut prefers_new = |what: &str, differ: bool, fixed: [bool; 2]| match (differ, fixed) {
+    let mut prefers_new = |what: &str, differ: bool, fixed: [bool; 2]| {
+        match (differ, fixed) {
         (false, _) => Ok(false),
         (true, [old, new]) if old != new => {
             notes.push(Diagnostic::note(format!(
@@ -23,9 +25,10 @@ pub fn station(target: &mut Target, new: Station) -> Result<StationId, Invalid> 
             Ok(new)
         }
         _ if clashes != Clashes::Refuse => Ok(clashes == Clashes::Replace),
-        _ => Err(Invalid(format!(
-            "{name} is given twice, with a different {what}. If one name is used for two points, rename one; else remove one of the lines, or use --clashes keep or replace."
-        ))),
+        _ => Err(Fault::new(format!(
+            "{name} is given twice, with a different {what}. If one name is used for two points, rename one; else remove one of the lines, or choose on import whether to keep the first coordinates or take the new."
+        )).advising(ImportChoice::Clashes)),
+    }
     };
     fn differ<T: PartialEq>(old: Option<T>, new: Option<T>) -> bool {
         old.zip(new).is_some_and(|(old, new)| old != new)
@@ -58,7 +61,8 @@ pub fn station(target: &mut Target, new: Station) -> Result<StationId, Invalid> 
         },
         name: old.name.clone(),
     };
-    project.set_station(id, merged).map(|()| id)
+    project.set_station(id, merged)?;
+    Ok(id)
 }
 
 /// Gives out labels for new sets of directions: 1, 2 … at each station, skipping those in use.
@@ -98,15 +102,16 @@ fn same_or_new_instrument(project: &mut Project, instrument: &Instrument) -> Res
 }
 
 /// The first project is taken whole. A further one adds its records, and must be in the same CRS.
-pub fn project(target: &mut Target, other: Project) -> Result<(), Invalid> {
+pub fn project(target: &mut Target, other: Project) -> Result<(), Fault> {
     if target.is_blank() {
         target.project = other;
         return Ok(());
     }
     if target.options.crs.is_none() && other.settings().crs != target.project.settings().crs {
-        return Err(Invalid(
-            "It is in another CRS than the project that it would join. Choose one for both (--crs).".into(),
-        ));
+        return Err(Fault::new(
+            "It is in another CRS than the project that it would join. Choose one CRS of the files on import.",
+        )
+        .advising(ImportChoice::CrsOfFiles));
     }
     let [ours, theirs] = [&target.project, &other].map(|project| Settings {
         crs: None,

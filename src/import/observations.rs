@@ -7,7 +7,7 @@ use super::columns::{Column, key};
 use super::fault::Fault;
 use super::sheet::{Row, Sheet};
 use super::{Refused, Target};
-use crate::feedback::{Diagnostic, list};
+use crate::feedback::{Choice, Diagnostic, list};
 use crate::project::{Kind, Observation};
 use crate::units::{AngleUnit, Bearing, Measure, ParseError, Quantity, parse_number};
 
@@ -78,8 +78,9 @@ fn observation(target: &mut Target, row: &Row, unit: AngleUnit) -> Result<Observ
         _ if row.text(Column::Value).is_some_and(|text| text.eq_ignore_ascii_case("planned")) => None,
         _ if row.text(Column::Value).is_none() && !target.is_design() => {
             return Err(Fault::new(
-                "The value is missing. For an observation that is only planned, write planned, or use --design.",
-            ));
+                "The value is missing. For an observation that is only planned, write planned, or turn on design mode.",
+            )
+            .advising(Choice::Design));
         }
         Kind::Latitude => row.angle(Column::Value, AngleUnit::Degrees, Bearing::Latitude)?.map(Measure::Angle),
         Kind::Longitude => row.angle(Column::Value, AngleUnit::Degrees, Bearing::Longitude)?.map(Measure::Angle),
@@ -91,7 +92,7 @@ fn observation(target: &mut Target, row: &Row, unit: AngleUnit) -> Result<Observ
     let instrument = |name| {
         project
             .instrument_named(name)
-            .ok_or_else(|| Fault(format!("There is no instrument {name}. Give an instruments table that has it.")))
+            .ok_or_else(|| Fault::new(format!("There is no instrument {name}. Give an instruments table that has it.")))
     };
     let instrument = row.text(Column::Instrument).map(instrument).transpose()?;
     let from = project.station_or_new(row.required(Column::From, "from")?)?;

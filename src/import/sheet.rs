@@ -202,8 +202,8 @@ impl<'a> Sheet<'a> {
                 self.headers.iter().zip(row.record).any(|(header, cell)| header.is_empty() && !cleaned(cell).is_empty())
             };
             unnamed = unnamed.or_else(|| has_stray_cell().then_some(row.line));
-            if let Err(Fault(message)) = row.check_shape().and_then(|()| read(target, row)) {
-                errors.push(Diagnostic::error(message).at_line(self.file, row.line));
+            if let Err(fault) = row.check_shape().and_then(|()| read(target, row)) {
+                errors.push(fault.into_error().at_line(self.file, row.line));
             }
             errors.len() < MOST_ERRORS && target.progress.check().is_ok()
         });
@@ -277,7 +277,7 @@ impl Row<'_> {
         if self.record.iter().skip(named).any(|cell| !cleaned(cell).is_empty()) {
             let hint =
                 if self.sheet.separator == b',' { " A number with a decimal comma must be in quotes." } else { "" };
-            return Err(Fault(format!("There are more cells than the {named} of the header.{hint}")));
+            return Err(Fault::new(format!("There are more cells than the {named} of the header.{hint}")));
         }
         // An open quote takes in all the lines below it, which would else be lost without a word.
         let separator = self.sheet.separator as char;
@@ -304,7 +304,7 @@ impl Row<'_> {
     }
 
     pub fn required(&self, column: Column, name: &str) -> Result<&str, Fault> {
-        self.text(column).ok_or_else(|| Fault(format!("The cell under \"{name}\" is empty.")))
+        self.text(column).ok_or_else(|| Fault::new(format!("The cell under \"{name}\" is empty.")))
     }
 
     /// The cell as a number, with the units that it or else its header names.

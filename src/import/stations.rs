@@ -4,7 +4,7 @@ use super::columns::{Column, key};
 use super::fault::Fault;
 use super::sheet::{Row, Sheet};
 use super::{AxisOrder, Refused, Target, merge};
-use crate::feedback::{Diagnostic, list};
+use crate::feedback::{Diagnostic, ImportChoice, list};
 use crate::project::{Components, Deflection, Kind, Observation, Position, Station, StationId};
 use crate::units::{Angle, AngleUnit, Bearing, Measure};
 
@@ -15,7 +15,7 @@ pub fn read_list(target: &mut Target, mut sheet: Sheet) -> Result<Vec<String>, R
         .into_iter()
         .find(|(word, _)| name.rsplit(['/', '\\']).next().is_some_and(|name| name.contains(word)));
     let doubt = || {
-        Diagnostic::error("A list of points with no header may have north first (PNEZD) or east first (PENZD). Say which with --axes ne or --axes en.").in_file(sheet.file)
+        Diagnostic::error("A list of points with no header may have north first (PNEZD) or east first (PENZD). Give the order of unnamed axes on import.").advising(ImportChoice::UnnamedAxes).in_file(sheet.file)
     };
     let order = target.options.axes.or(named.map(|(_, order)| order)).ok_or_else(doubt)?;
     let unit = target.options.length_unit.or(target.project.settings().crs.as_ref().map(|crs| crs.unit()));
@@ -31,16 +31,23 @@ pub fn read(target: &mut Target, sheet: &Sheet, order: Option<AxisOrder>) -> Res
     let has_only_x_and_y =
         (sheet.has(Column::X) || sheet.has(Column::Y)) && !sheet.has(Column::East) && !sheet.has(Column::Latitude);
     let axes = match (has_only_x_and_y, order) {
-(false, _) => [Column::East, Column::North],
-(true, Some(AxisOrder::EastNorth)) => [Column::X, Column::Y],
-(true, Some(AxisOrder::NorthEast)) => [Column::Y, Column::X],
-(true, None) => return Err(sheet.in_header("X is east to some and north to others. Say which with --axes en (X is east) or --axes ne, or name the columns east and north.").into()), };
+        (false, _) => [Column::East, Column::North],
+        (true, Some(AxisOrder::EastNorth)) => [Column::X, Column::Y],
+        (true, Some(AxisOrder::NorthEast)) => [Column::Y, Column::X],
+        (true, None) => {
+            let message = "X is east to some and north to others. Name the columns east and north, or say on import \
+                           whether unnamed axes have X east or X north.";
+            return Err(sheet.in_header(message).advising(ImportChoice::UnnamedAxes).into());
+        }
+    };
     if target.project.settings().crs.as_ref().is_some_and(|crs| (crs.unit() - 1.0).abs() > 0.01)
         && sheet.has(Column::Height)
         && !sheet.names_a_unit(Column::Height)
     {
-        let message = "East and north are in the unit of the CRS, but the heights were taken as metres. If they are feet, write \"height (US ft)\", or use --length-unit.";
-        target.notes.push(Diagnostic::warning(message).at_line(sheet.file, sheet.header_line));
+        let message = "East and north are in the unit of the CRS, but the heights were taken as metres. If they are feet, write \"height (US ft)\", or give the unit of bare lengths on import.";
+        target.notes.push(
+            Diagnostic::warning(message).at_line(sheet.file, sheet.header_line).advising(ImportChoice::BareLengths),
+        );
     }
     let mut fixed_in_north_only = Vec::new();
     sheet.read(target, |target, row| {
@@ -69,7 +76,7 @@ fn station(target: &Target, row: &Row, [east, north]: [Column; 2]) -> Result<Sta
     let name = row.required(Column::Name, "name")?;
     let crs = target.project.settings().crs.as_ref();
     let unit = crs.map_or(1.0, |crs| crs.unit());
-    let half = |what| Fault(format!("{name} has only one of {what}. Give both, or neither."));
+    let half = |what| Fault::new(format!("{name} has only one of {what}. Give both, or neither."));
     let grid = match (row.length_in(east, unit)?, row.length_in(north, unit)?) {
         (Some(east), Some(north)) => Some(Position::Grid { east, north }),
         (None, None) => None,

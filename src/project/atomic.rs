@@ -5,9 +5,14 @@ use std::path::Path;
 use crate::feedback::Diagnostic;
 
 /// Writes beside `path` and then renames, so that a crash or a full disk leaves the old file whole.
-/// An error of the kind `InvalidData` is the refusal of `write` itself, in whole sentences.
+/// An error of the kind `InvalidData` is the refusal of `write` itself, in whole sentences or as a
+/// [`Diagnostic`].
 pub fn write_atomically<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> Result<T, Diagnostic> {
     replace(path, write).map_err(|error| {
+        let file = path.display().to_string();
+        if let Some(refusal) = error.get_ref().and_then(|inner| inner.downcast_ref::<Diagnostic>()) {
+            return refusal.clone().in_file(&file);
+        }
         let cause = match error.raw_os_error() {
             Some(_) => error.to_string(),
             // This would name the temporary file.
@@ -19,7 +24,7 @@ pub fn write_atomically<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> io
         } else {
             format!("It cannot be written: {cause}. Nothing was changed; choose another place.")
         })
-        .in_file(&path.display().to_string())
+        .in_file(&file)
     })
 }
 

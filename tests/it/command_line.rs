@@ -245,3 +245,58 @@ fn the_examples_are_written_out_but_never_over_a_changed_one() {
     folder.write("new/hanover.helio", "mine");
     assert_eq!((folder.run("examples new").status, folder.read("new/hanover.helio")), (1, Some("mine".into())));
 }
+
+#[test]
+fn advice_names_its_flag_on_standard_error() {
+    let folder = Folder::new();
+    let gama = r#"<gama-local><network><points-observations><point id="A" x="5" y="5" fix="xy"/></points-observations></network></gama-local>"#;
+    let one_face = "station,target,direction,zenith,slope\nA,B,0 00 00,90 00 00,100";
+    let setup = "OC,OPA,N 5,E 5,EL0\nSS,OPA,FPB,AR10.0000,ZE90.0000,SD50\nSS,OPA,FPC,AR20.0000,ZE90.0000";
+    let files = [
+        ("a.csv", "name,east,north,height,fixed\nA,0,0,0,yes\nB,0,100,0,yes"),
+        ("again.csv", "name,east,north,fixed\nA,1,1,yes"),
+        ("xy.csv", "name,x,y\nA,1,2"),
+        ("list.csv", "1,100.0,200.0,5.0\n2,110.0,210.0,6.0"),
+        ("bare.csv", "kind,from,to,value\ndirection,A,B,380.5"),
+        ("empty.csv", "kind,from,to,value\ndirection,A,B,"),
+        ("face.csv", one_face),
+        ("a.gkf", gama),
+        ("a.dat", "C A 0 0 5 ! ! !\nD A-B 100"),
+        ("bare.dat", "C A 0 0 ! !\nA A-B-C 12.3456"),
+        ("west.dat", "P A 50-00-00 8-00-00 ! !\nD A-B 100"),
+        ("a.rw5", &format!("JB,NMa\nMO,AD0,UN1\n{setup}")),
+        ("unitless.rw5", &format!("JB,NMa\n{setup}")),
+    ];
+    files.iter().for_each(|(name, text)| folder.write(name, text));
+    let cases = [
+        ("convert a.csv again.csv -o o.helio", "(--clashes keep or replace)."),
+        ("convert a.csv a.gkf -o o.helio", "(--clashes keep or replace)."),
+        ("convert a.csv a.rw5 -o o.helio", "(--clashes replace)."),
+        ("convert xy.csv -o o.helio", "(--axes en or --axes ne)."),
+        ("convert list.csv -o o.helio", "(--axes en or --axes ne)."),
+        ("convert bare.csv -o o.helio", "(--angle-unit deg, gon or packed)."),
+        ("convert bare.csv --angle-unit deg -o o.helio", "with bare angles in gon (--angle-unit gon)."),
+        ("convert empty.csv -o o.helio", "(--design)."),
+        ("convert a.dat -o o.helio", "(--axes en)."),
+        ("convert a.dat -o o.helio", "(--length-unit us-ft, ft or m)."),
+        ("convert a.dat -o o.helio", "(--starnet 3D)."),
+        ("convert a.dat --starnet ALIAS -o o.helio", "(--starnet)."),
+        ("convert bare.dat -o o.helio", "(--angle-unit deg, gon or packed)."),
+        ("convert west.dat -o o.helio", "(--starnet \"LONGITUDE NegativeWest\")."),
+        ("convert a.rw5 -o o.helio", "(--sigma)."),
+        ("convert a.rw5 -o o.helio", "(--fix)."),
+        ("convert unitless.rw5 -o o.helio", "(--length-unit us-ft, ft or m)."),
+        ("convert a.csv -o o.kml", "(--crs)."),
+        ("convert hanover.helio -o o.kml", "(--shift dx,dy,dz[,rx,ry,rz,ppm])."),
+        ("transform a.csv --from EPSG:4267 --to EPSG:4269", "(--shift dx,dy,dz[,rx,ry,rz,ppm])."),
+        ("transform a.csv --from nowhere --to EPSG:4269", ". `heliotrop crs` lists"),
+        ("adjust a.csv --crs nowhere", ". `heliotrop crs` lists"),
+        ("adjust a.csv face.csv -o o.html", "(--instrument-errors)."),
+    ];
+    for (arguments, flag) in cases {
+        let said = folder.run(arguments).error;
+        assert!(said.contains(flag), "{arguments}: {said}");
+    }
+    let report = folder.read("o.html").unwrap();
+    assert!(report.contains("can estimate its collimation") && !report.contains("--instrument-errors"));
+}

@@ -112,7 +112,7 @@ fn geojson_is_in_wgs84_and_dxf_is_in_layers() {
     assert_eq!(layers, ["station", "station", "station", "line", "line", "line", "ellipse"]);
     assert_eq!(features[0]["geometry"]["coordinates"].to_string(), "[9,0]");
     assert!(try_export(&local, Format::GeoJson).unwrap_err().contains("no place on earth"));
-    assert!(try_export(&example("hanover"), Format::Kml).unwrap_err().contains("--shift"));
+    assert!(try_export(&example("hanover"), Format::Kml).unwrap_err().contains("Give one in the settings"));
 
     let drawing = dxf::Drawing::load(&mut exported(&network, Format::Dxf).as_bytes()).unwrap();
     let count = |layer: &str| drawing.entities().filter(|entity| entity.common.layer == layer).count();

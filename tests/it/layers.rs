@@ -72,3 +72,23 @@ fn each_folder_uses_only_those_above_it_and_only_app_names_egui() {
         }
     }
 }
+
+/// Such as `--crs` or `-o FILE`. The formatter puts no such thing in code, so outside a comment it is in a string.
+fn names_a_flag(line: &str) -> bool {
+    let has_long = line.match_indices("--").any(|(at, _)| {
+        line[at + 2..].starts_with(|letter: char| letter.is_ascii_lowercase()) || line[at..].starts_with("--3d")
+    });
+    let has_short = line.split([' ', '"', '(', ')', '`']).any(|word| word == "-o");
+    !line.trim_start().starts_with("//") && (has_long || has_short)
+}
+
+#[test]
+fn only_the_command_line_names_a_flag() {
+    assert!(names_a_flag("\"Choose one (--crs).\"") && names_a_flag("\"… -o FILE.csv writes them\""));
+    let exempt = [path("src/cli"), path("src/network")];
+    for file in files(&path("src")).iter().filter(|file| !exempt.iter().any(|folder| file.starts_with(folder))) {
+        let source = String::from_utf8_lossy(&std::fs::read(file).unwrap()).into_owned();
+        let named = source.lines().find(|line| names_a_flag(line));
+        assert!(named.is_none(), "{} names a flag, and should advise a `Choice`: {named:?}", file.display());
+    }
+}

@@ -92,7 +92,7 @@ fn a_bad_row_is_reported_with_file_line_and_cause() {
         assert!(message.starts_with("2.csv, line 5: ") && message.contains(cause), "{message}");
     }
     for (table, cause) in [
-        ("name,x,y\nA,1,2", "--axes"),
+        ("name,x,y\nA,1,2", "unnamed axes"),
         ("name,east,north\nA,1,", "only one of"),
         ("name,east,north,fixed\nA,,,yes", "has no position"),
         ("name,east,north\nA,1,2\nA,1,3", "given twice"),
@@ -109,7 +109,7 @@ fn a_bad_row_is_reported_with_file_line_and_cause() {
 fn a_bare_angle_is_never_guessed_in_silence() {
     let table = |value| format!("kind,from,to,value\nazimuth,A,B,{value}");
     for doubtful in ["12.3045", "385.7777"] {
-        assert!(refusal(&[&table(doubtful)]).contains("--angle-unit"));
+        assert!(refusal(&[&table(doubtful)]).contains("unit of bare angles"));
     }
     assert!(
         try_import(&[table("12.7777")], &Options::default()).unwrap().diagnostics[0]
@@ -197,7 +197,7 @@ fn unnamed_axes_are_read_in_the_order_that_is_chosen() {
         ("Pt,X,Y,Z,Code\n007,2600,1500,12.5,iron pin\nB,2,1", AxisOrder::NorthEast),
     ];
     for (text, order) in cases {
-        assert!(refusal(&[text]).contains("--axes"), "{text}");
+        assert!(refusal(&[text]).contains("unnamed axes"), "{text}");
         let project = try_import(&[text], &Options { axes: Some(order), ..Options::default() }).unwrap().project;
         assert_eq!(project.stations(), expected.stations(), "{text}");
     }

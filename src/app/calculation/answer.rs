@@ -13,7 +13,7 @@ pub fn show(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
     let Calculation { answer, conversion } = match state.calculation() {
         Some(Ok(calculation)) => calculation,
         Some(Err(Refusal::Unsolvable(cause))) => {
-            ui.colored_label(ui.visuals().error_fg_color, in_the_window(&cause.to_string()));
+            ui.colored_label(ui.visuals().error_fg_color, cause.to_string());
             return;
         }
         Some(Err(Refusal::Input(..))) | None => return,
@@ -38,7 +38,7 @@ pub fn show(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
         }
     });
     for found in answer.diagnostics.iter().take(5) {
-        ui.colored_label(theme::of_severity(ui, found.severity()), in_the_window(&found.to_string()));
+        ui.colored_label(theme::of_severity(ui, found.severity()), found.to_string());
     }
     let display = state.display();
     let figures = |ui: &mut Ui| {
@@ -59,13 +59,6 @@ pub fn show(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
         figures(ui);
         ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| table(ui, answer, &display));
     }
-}
-
-fn in_the_window(message: &str) -> String {
-    message
-        .replace("with --shift", "as the datum shift")
-        .replace("give --shift", "give the datum shift")
-        .replace("a name that `heliotrop crs` lists", "use Find")
 }
 
 fn table(ui: &mut Ui, answer: &Answer, display: &Display) {

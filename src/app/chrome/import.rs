@@ -21,7 +21,7 @@ pub fn preview(ui: &mut Ui, preview: &Preview) -> Option<Reply> {
     section(ui, "What the files do not say");
     let mut options = preview.options().clone();
     egui::Grid::new("import options")
-        .num_columns(3)
+        .num_columns(2)
         .spacing([10.0, 4.0])
         .show(ui, |ui| choices(ui, &mut options, preview.joins()));
     let mut is_changed = options != *preview.options();
@@ -78,11 +78,10 @@ fn diagnostic(ui: &mut Ui, diagnostic: &Diagnostic) {
     ui.add(egui::Label::new(RichText::new(diagnostic.to_string()).color(colour)).selectable(true));
 }
 
-/// Messages name the flag, so it stands beside its control.
-fn row(ui: &mut Ui, name: &str, flag: &str, control: impl FnOnce(&mut Ui, &str)) {
+/// Messages advise a control in the words of its name.
+fn row(ui: &mut Ui, name: &str, control: impl FnOnce(&mut Ui, &str)) {
     ui.label(name);
     ui.horizontal_top(|ui| control(ui, name));
-    ui.label(RichText::new(flag).monospace().weak());
     ui.end_row();
 }
 
@@ -98,21 +97,21 @@ fn choices(ui: &mut Ui, options: &mut Options, joins: bool) {
         (Some(AngleUnit::Gon), "Gon"),
         (Some(AngleUnit::Packed), "DDD.MMSS"),
     ];
-    row(ui, "Bare angles", "--angle-unit", |ui, name| _ = choice(ui, name, &mut options.angle_unit, &angles));
+    row(ui, "Bare angles", |ui, name| _ = choice(ui, name, &mut options.angle_unit, &angles));
     let lengths = [
         (None, OWN),
         (Some(1.0), "Metres"),
         (Some(LengthUnit::Foot.metres()), "International feet"),
         (Some(LengthUnit::UsFoot.metres()), "US survey feet"),
     ];
-    row(ui, "Bare lengths", "--length-unit", |ui, name| _ = choice(ui, name, &mut options.length_unit, &lengths));
+    row(ui, "Bare lengths", |ui, name| _ = choice(ui, name, &mut options.length_unit, &lengths));
     let axes = [
         (None, OWN),
         (Some(AxisOrder::EastNorth), "East first, or X east"),
         (Some(AxisOrder::NorthEast), "North first, or X north"),
     ];
-    row(ui, "Unnamed axes", "--axes", |ui, name| _ = choice(ui, name, &mut options.axes, &axes));
-    row(ui, "CRS of the files", "--crs", |ui, name| {
+    row(ui, "Unnamed axes", |ui, name| _ = choice(ui, name, &mut options.axes, &axes));
+    row(ui, "CRS of the files", |ui, name| {
         let placeholder = if joins { "The project's" } else { "The file's, or a local plane" };
         let typed =
             Entry { width: FIELD - 60.0, placeholder, ..Entry::new(name, options.crs.as_ref().map_or("", Crs::name)) }
@@ -120,12 +119,12 @@ fn choices(ui: &mut Ui, options: &mut Options, joins: bool) {
         options.crs =
             typed.or(crs_picker(ui, name).and_then(|name| optional_crs(&name).ok())).unwrap_or(options.crs.take());
     });
-    row(ui, "Instrument used", "--instrument", |ui, name| {
+    row(ui, "Instrument used", |ui, name| {
         let typed =
             text(ui, name, options.instrument.as_deref().unwrap_or_default(), "The project's first, or a new name");
         options.instrument = typed.or(options.instrument.take()).filter(|name| !name.is_empty());
     });
-    row(ui, "Stations to fix", "--fix", |ui, name| {
+    row(ui, "Stations to fix", |ui, name| {
         if let Some(typed) = text(ui, name, &options.fix.join(", "), "Names, between commas") {
             options.fix = typed.split(',').map(str::trim).filter(|name| !name.is_empty()).map(str::to_owned).collect();
         }
@@ -135,8 +134,8 @@ fn choices(ui: &mut Ui, options: &mut Options, joins: bool) {
         (Clashes::Keep, "Keep the first coordinates"),
         (Clashes::Replace, "Take the new coordinates"),
     ];
-    row(ui, "A station given twice", "--clashes", |ui, name| _ = choice(ui, name, &mut options.clashes, &clashes));
-    row(ui, "STAR*NET options", "--starnet", |ui, name| {
+    row(ui, "A station given twice", |ui, name| _ = choice(ui, name, &mut options.clashes, &clashes));
+    row(ui, "STAR*NET options", |ui, name| {
         options.starnet =
             text(ui, name, &options.starnet, "Such as 3D; ORDER FromAtTo").unwrap_or(options.starnet.clone());
     });

@@ -1,7 +1,7 @@
 use egui::{Label, RichText, ScrollArea, Sense, Ui};
 
 use crate::app::state::Selection;
-use crate::app::{Command, State, theme};
+use crate::app::{Command, State, choices, theme};
 use crate::feedback::{Diagnostic, capitalised};
 use crate::project::{ObservationId, Project};
 
@@ -32,24 +32,27 @@ pub fn problems(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
                     ui.set_width(58.0);
                     ui.label(severity);
                 });
-                let has_subject = !diagnostic.stations.is_empty() || !diagnostic.observations.is_empty();
-                let text = ui.add(Label::new(diagnostic.to_string()).wrap().sense(if has_subject {
-                    Sense::click()
-                } else {
-                    Sense::hover()
-                }));
-                if has_subject
-                    && text
-                        .on_hover_cursor(egui::CursorIcon::PointingHand)
-                        .on_hover_text("Show it on the map")
-                        .clicked()
-                {
-                    out.push(Command::Reveal(subject(state.project(), diagnostic)));
-                }
+                ui.vertical(|ui| {
+                    message(ui, state, diagnostic, out);
+                    choices::button(ui, state, diagnostic, out);
+                });
             });
         }
         if let more @ 1.. = state.diagnostics().count().saturating_sub(MOST_SHOWN) {
             ui.weak(format!("And {more} more."));
         }
     });
+}
+
+fn message(ui: &mut Ui, state: &State, diagnostic: &Diagnostic, out: &mut Vec<Command>) {
+    let has_subject = !diagnostic.stations.is_empty() || !diagnostic.observations.is_empty();
+    let text = ui.add(Label::new(diagnostic.to_string()).wrap().sense(if has_subject {
+        Sense::click()
+    } else {
+        Sense::hover()
+    }));
+    if has_subject && text.on_hover_cursor(egui::CursorIcon::PointingHand).on_hover_text("Show it on the map").clicked()
+    {
+        out.push(Command::Reveal(subject(state.project(), diagnostic)));
+    }
 }

@@ -27,7 +27,7 @@ impl Known {
             let place = Coordinates::of(station.position?, project.settings().crs.as_ref()).geographic?;
             Some(Self { id, place, station: station.clone() })
         };
-        found().ok_or_else(|| Fault(format!("{name} has no position. Give the station file that has it.")))
+        found().ok_or_else(|| Fault::new(format!("{name} has no position. Give the station file that has it.")))
     }
 
     pub fn geoid(&self) -> f64 {
@@ -75,7 +75,7 @@ fn directions(project: &mut Project, labels: &mut SetLabels, first: &str, rest: 
         .chain(rest.take(further).map(|(_, line)| (line, cut(line, 42..62))))
         .collect();
     if lines.len() <= further || lines[1..].iter().any(|(line, _)| !cut(line, 2..42).is_empty()) {
-        return Err(Fault(format!("The set claims {further} further directions, but has fewer.")));
+        return Err(Fault::new(format!("The set claims {further} further directions, but has fewer.")));
     }
     let from = Known::named(project, cut(first, 2..22))?.id;
     let set = Some(labels.next(from));

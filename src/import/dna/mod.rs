@@ -67,9 +67,7 @@ fn each<'a>(
     while let Some(record) = lines.next().filter(|_| errors.len() < MOST_ERRORS) {
         target.progress.check()?;
         count += 1;
-        errors.extend(
-            read(target, record, &mut lines).err().map(|Fault(cause)| Diagnostic::error(cause).at_line(file, record.0)),
-        );
+        errors.extend(read(target, record, &mut lines).err().map(|fault| fault.into_error().at_line(file, record.0)));
     }
     errors.extend((count == 0).then(|| Diagnostic::error("There is a header, but no record below it.").in_file(file)));
     refusal(errors, file).map(|()| count)

@@ -30,7 +30,7 @@ fn system(frame: &str, zone: &str) -> Result<Crs, Fault> {
 
 pub fn read(target: &mut Target, text: &str, file: &str) -> Result<Vec<String>, Refused> {
     let zone = records(text).find(|(_, line)| cut(line, 24..27) == "UTM").map_or("", |(_, line)| cut(line, 87..90));
-    let crs = system(frame(text), zone).map_err(|Fault(cause)| Diagnostic::error(cause).in_file(file))?;
+    let crs = system(frame(text), zone).map_err(|fault| fault.into_error().in_file(file))?;
     target.adopt_crs(crs.clone()).map_err(Diagnostic::error)?;
     let is_own_grid = target.project.settings().crs.as_ref() == Some(&crs);
     let stations = each(target, text, file, |target, (_, line), _| {

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::carried::Carried;
 use super::datum::Frame;
 use super::levelling::Levelling;
-use crate::feedback::{Diagnostic, count, list};
+use crate::feedback::{Diagnostic, ImportChoice, count, list};
 use crate::geodesy::plane::{Point, bearing, heading};
 use crate::import::fault::Fault;
 use crate::import::ledger::Ledger;
@@ -124,8 +124,8 @@ impl<'a, 'b> FieldBook<'a, 'b> {
     ) -> Result<(), Refused> {
         for (line, record) in crate::import::lines::numbered(text) {
             self.target.progress.check()?;
-            if let Err(Fault(cause)) = read(self, line, record) {
-                self.ledger.lose(line, cause);
+            if let Err(fault) = read(self, line, record) {
+                self.ledger.lose_by(line, fault);
             }
         }
         Ok(())
@@ -133,6 +133,10 @@ impl<'a, 'b> FieldBook<'a, 'b> {
 
     pub fn warn(&mut self, line: usize, message: impl std::fmt::Display) {
         self.target.notes.push(Diagnostic::warning(message).at_line(self.file, line));
+    }
+
+    pub fn advise(&mut self, line: usize, message: &str, choice: ImportChoice) {
+        self.target.notes.push(Diagnostic::warning(message).at_line(self.file, line).advising(choice));
     }
 
     pub fn station(&self) -> Option<&str> {
@@ -184,7 +188,7 @@ impl<'a, 'b> FieldBook<'a, 'b> {
         overrides: bool,
     ) -> Result<(), Fault> {
         if east.is_some() != north.is_some() {
-            return Err(Fault(format!("{name} has only one of east and north.")));
+            return Err(Fault::new(format!("{name} has only one of east and north.")));
         }
         let (project, position) =
             (&mut self.target.project, east.zip(north).map(|(east, north)| Position::Grid { east, north }));
@@ -214,9 +218,10 @@ impl<'a, 'b> FieldBook<'a, 'b> {
             (true, true) => {
                 self.ledger.lose(line, "A point is stored again with other coordinates; its first are kept.")
             }
-            (true, false) => self.ledger.pass(
+            (true, false) => self.ledger.pass_unless(
                 line,
-                "coordinates of stations that the project has already, and keeps unless they are free and --clashes is replace",
+                "coordinates of stations that the project has already, and keeps unless they are free and the import is to take the new coordinates",
+                ImportChoice::NewCoordinates,
             ),
             _ => {}
         }
@@ -244,7 +249,7 @@ impl<'a, 'b> FieldBook<'a, 'b> {
         let Some(setup) = self.setup.as_mut().filter(|setup| !setup.readings.is_empty()) else { return };
         if let Some((line, target, reading)) = setup.backsight.take() {
             let backsight = Pointing { target, direction: Some(reading), ..Pointing::default() };
-            self.add(&backsight).unwrap_or_else(|Fault(cause)| self.ledger.lose(line, cause));
+            self.add(&backsight).unwrap_or_else(|fault| self.ledger.lose_by(line, fault));
         }
         self.setup
             .iter_mut()
@@ -321,7 +326,7 @@ impl<'a, 'b> FieldBook<'a, 'b> {
     fn add(&mut self, pointing: &Pointing) -> Result<(), Fault> {
         let Some(Setup { station, label, set, .. }) = &self.setup else { return Ok(()) };
         if *station == pointing.target {
-            return Err(Fault(format!("It points from {station} to itself.")));
+            return Err(Fault::new(format!("It points from {station} to itself.")));
         }
         let (station, text) = (station.clone(), |text: &str| Some(Value::Text(text.into())));
         let mut record = Record::empty(CampaignTable::Pointings);

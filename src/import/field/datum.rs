@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::feedback::{Diagnostic, list, plural};
+use crate::feedback::{Diagnostic, ImportChoice, list, plural};
 use crate::geodesy::plane::{Point, heading};
 use crate::import::Target;
 use crate::project::{Components, Invalid, Kind, Observation, Position, Project, Station, StationId};
@@ -75,9 +75,11 @@ pub fn adopt_frames(target: &mut Target) -> Result<(), Invalid> {
             )
         }
     };
-    let advice = "To use control, give it too, or fix stored points with --fix.";
+    let advice = "To use control, give it too, or name stored points as stations to fix on import.";
     target.notes.push(
-        Diagnostic::warning(format!("{message}, where the instrument had them. {advice}")).in_file(&leading[0].0.file),
+        Diagnostic::warning(format!("{message}, where the instrument had them. {advice}"))
+            .advising(ImportChoice::StationsToFix)
+            .in_file(&leading[0].0.file),
     );
     Ok(())
 }
@@ -157,11 +159,13 @@ pub fn switch_off_single_rays(target: &mut Target, is_new: impl Fn(StationId) ->
     }
     let (is, it) = (plural(names.len(), "is", "are"), plural(names.len(), "it", "them"));
     let message = format!(
-        "{} {is} seen from one station only, with no distance, so the observations to {it} are switched off. If known, fix {it} (--fix).",
+        "{} {is} seen from one station only, with no distance, so the observations to {it} are switched off. If known, name {it} among the stations to fix on import.",
         list(&names)
     );
-    target.notes.extend(
-        (!names.is_empty()).then(|| Diagnostic::warning(message).with_stations(names.into_iter().map(Into::into))),
-    );
+    target.notes.extend((!names.is_empty()).then(|| {
+        Diagnostic::warning(message)
+            .advising(ImportChoice::StationsToFix)
+            .with_stations(names.into_iter().map(Into::into))
+    }));
     Ok(())
 }

@@ -3,6 +3,7 @@
 use super::FieldBook;
 use super::book::{Place, Pointing};
 use super::levelling::{Reading, Sight};
+use crate::feedback::ImportChoice;
 use crate::import::Refused;
 use crate::import::fault::Fault;
 use crate::import::lines::numbered;
@@ -82,7 +83,7 @@ impl Block {
             '3' => Angle::from_degrees(count / 1e5),
             '4' => parse_angle(&format!("{:.5}", count / 1e5), AngleUnit::Packed, Bearing::Any)?,
             '5' => Angle::from_degrees(count / 1e4 * 360.0 / 6400.0),
-            _ => return Err(Fault(format!("Word {index} has no unit of angle."))),
+            _ => return Err(Fault::new(format!("Word {index} has no unit of angle."))),
         }))
     }
 }
@@ -118,7 +119,7 @@ pub fn read(book: &mut FieldBook, text: &str) -> Result<(), Refused> {
     };
     let chosen = book.target.options.length_unit.filter(|unit| (unit - 0.3048).abs() < 1e-5);
     if let Some((line, _)) = lengths().find(|(_, unit)| matches!(unit, '1' | '7')).filter(|_| chosen.is_none()) {
-        book.warn(line, "GSI does not say which foot it means, so the international one was taken. For the US survey foot use --length-unit us-ft.");
+        book.advise(line, "GSI does not say which foot it means, so the international one was taken. For the other, import it with bare lengths in US survey feet.", ImportChoice::BareLengthsInUsFeet);
     }
     let foot = chosen.unwrap_or(LengthUnit::Foot.metres());
     let mut reader = Reader {
@@ -149,7 +150,7 @@ impl Reader {
             '8' => word.count()? / 1e5,
             '1' => word.count()? / 1e3 * self.foot,
             '7' => word.count()? / 1e4 * self.foot,
-            _ => return Err(Fault(format!("Word {index} has no unit of length."))),
+            _ => return Err(Fault::new(format!("Word {index} has no unit of length."))),
         }))
     }
 

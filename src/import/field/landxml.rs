@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::book::{Place, Pointing};
 use super::{FieldBook, number};
+use crate::feedback::{Diagnostic, ImportChoice};
 use crate::geodesy::Crs;
 use crate::geodesy::plane::{Point, bearing};
 use crate::import::fault::Fault;
@@ -56,7 +57,9 @@ pub fn read(book: &mut FieldBook, text: &str, file: &str) -> Result<(), Refused>
         .find(|(name, _)| units.is_some_and(|units| units.get("linearUnit") == *name))
         .map(|(_, metres)| metres);
     let metres = named.or(book.target.options.length_unit).ok_or_else(|| {
-        crate::feedback::Diagnostic::error("It names no known linearUnit. Give one with --length-unit.").in_file(file)
+        Diagnostic::error("It names no known linearUnit. Give the unit of bare lengths on import.")
+            .advising(ImportChoice::BareLengths)
+            .in_file(file)
     })?;
     let setups = nodes
         .iter()
@@ -82,7 +85,7 @@ pub fn read(book: &mut FieldBook, text: &str, file: &str) -> Result<(), Refused>
     let (points, others): (Vec<usize>, Vec<usize>) = (0..nodes.len()).partition(|&at| nodes[at].name == "CgPoint");
     for at in points.into_iter().chain(others) {
         book.target.progress.check()?;
-        reader.node(book, at).unwrap_or_else(|Fault(cause)| book.ledger.lose(nodes[at].line, cause));
+        reader.node(book, at).unwrap_or_else(|fault| book.ledger.lose_by(nodes[at].line, fault));
     }
     for at in (0..nodes.len()).filter(|&at| nodes[at].name == "InstrumentSetup" && !reader.used.contains(&at)) {
         book.ledger.pass(nodes[at].line, "setups with no observation");
@@ -92,7 +95,7 @@ pub fn read(book: &mut FieldBook, text: &str, file: &str) -> Result<(), Refused>
         .values()
         .for_each(|&at| book.ledger.pass(nodes[at].line, "backsights that no observation follows"));
     if let Some(line) = reader.swapped {
-        book.warn(line, "This point fits its reading only with its two coordinates swapped. LandXML has north first; if this file has east first, use --axes en.");
+        book.advise(line, "This point fits its reading only with its two coordinates swapped. LandXML has north first; if this file differs, import it with unnamed axes east first.", ImportChoice::EastFirst);
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 use super::book::{Place, Pointing};
 use super::{FieldBook, number};
+use crate::feedback::ImportChoice;
 use crate::import::Refused;
 use crate::import::fault::Fault;
 use crate::import::lines::numbered;
@@ -54,9 +55,10 @@ pub fn read(book: &mut FieldBook, text: &str) -> Result<(), Refused> {
 
 impl Reader {
     fn length(&self, record: &Record, label: &str) -> Result<Option<f64>, Fault> {
-        let unit = self
-            .metres
-            .ok_or_else(|| Fault::new("No MO record gives the units. Name the unit of length with --length-unit."))?;
+        let unit = self.metres.ok_or_else(|| {
+            Fault::new("No MO record gives the units. Give the unit of bare lengths on import.")
+                .advising(ImportChoice::BareLengths)
+        })?;
         Ok(number(record.text(label), unit)?)
     }
 

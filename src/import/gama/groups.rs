@@ -87,12 +87,12 @@ impl Network<'_, '_> {
         for Pending { observation, at } in self.pending.drain(..) {
             if observation.sigma.is_none() && observation.length.is_none() {
                 let advice = "Give it \"stdev\", a default in <points-observations>, or a <cov-mat>.";
-                return Err(Fault {
+                return Err(Fault::new(
                     at,
-                    message: format!("The {} has no standard deviation. {advice}", observation.kind.label()),
-                });
+                    format!("The {} has no standard deviation. {advice}", observation.kind.label()),
+                ));
             }
-            self.target.project.add_observation(observation).map_err(|error| Fault { at, message: error.0 })?;
+            self.target.project.add_observation(observation).map_err(|error| Fault::new(at, error.0))?;
         }
         Ok(())
     }

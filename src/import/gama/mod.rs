@@ -179,7 +179,7 @@ impl Network<'_, '_> {
             let mut station = Station { position, height, datum: constrained, ..Station::named(name) };
             station.fixed = fixed.and(station.given());
             takes_part[slot] = takes_part[slot].or(station.fixed).or(adjusted);
-            merge::station(self.target, station).map_err(|error| Fault { at, message: error.0 })?;
+            merge::station(self.target, station).map_err(|cause| Fault { at, cause })?;
         }
         let (mut left_out, mut absent) = (Vec::new(), BTreeSet::new());
         // Only now are all points declared, and `sigma-apr` set.
@@ -195,7 +195,7 @@ impl Network<'_, '_> {
                 self.target
                     .project
                     .set_observation(id, Observation { enabled, sigma, ..old.clone() })
-                    .map_err(|error| Fault { at: 0, message: error.0 })?;
+                    .map_err(|error| Fault::new(0, error.0))?;
             }
         }
         if !left_out.is_empty() {
@@ -225,7 +225,7 @@ impl Network<'_, '_> {
             settings.display.axes = axes;
             settings.display.angles = if has_gon { AngleFormat::Gon } else { AngleFormat::Dms };
         });
-        adopted.map_err(|error| Fault { at: 0, message: error.0 })
+        adopted.map_err(|error| Fault::new(0, error.0))
     }
 }
 

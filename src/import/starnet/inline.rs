@@ -2,6 +2,7 @@
 
 use super::Reader;
 use super::line::Line;
+use crate::feedback::ImportChoice;
 use crate::import::AxisOrder;
 use crate::import::fault::Fault;
 use crate::project::{InstrumentId, StationId};
@@ -135,7 +136,7 @@ impl Reader<'_, '_> {
             }
             "INSTRUMENT" => {
                 let (project, name) = (&mut self.target.project, line.words.first());
-                self.assumed.extend(name.filter(|name| project.instrument_named(name).is_none()).map(|_| "An instrument of .INST is not in the project, and was added with the default sigmas. Set them under Instruments, or give an instruments table."));
+                self.assumed.extend(name.filter(|name| project.instrument_named(name).is_none()).map(|_| ("An instrument of .INST is not in the project, and was added with the default sigmas. Set them under Instruments, or give an instruments table.", None)));
                 modes.instrument = name.map(|name| project.instrument_or_new(name)).transpose()?;
             }
             "GPS" => {
@@ -145,7 +146,7 @@ impl Reader<'_, '_> {
             }
             "SCALE" | "MULTIPLIER" if line.words.first().is_none_or(|word| parse_number(word) == Ok(1.0)) => {}
             name @ ("SCALE" | "MULTIPLIER" | "ALIAS") => {
-                return Err(Fault(format!(
+                return Err(Fault::new(format!(
                     ".{name} is not supported, and would change the result. Apply it to the data, and remove it."
                 )));
             }
@@ -159,7 +160,8 @@ impl Reader<'_, '_> {
             self.target.project.settings().crs.as_ref().filter(|crs| crs.is_projected()).map(|crs| crs.unit());
         if self.modes.metres.or(of_grid).is_none() {
             self.assumed.insert(
-                "It names no unit of length, so metres were taken. If it is in feet, use --length-unit us-ft or ft.",
+                "It names no unit of length, so metres were taken. If it is in feet, import it with bare lengths in feet.",
+Some(ImportChoice::BareLengths),
             );
         }
         self.modes.metres.or(of_grid).unwrap_or(1.0)
@@ -169,7 +171,11 @@ impl Reader<'_, '_> {
         let is_doubtful = is_bare_number(text) && parse_number(text)?.fract() != 0.0;
         let unit = self.modes.angles.or((!is_doubtful).then_some(AngleUnit::Degrees));
         let unit = unit.ok_or_else(|| {
-            ParseError::about(text, "could be gon, degrees or DDD.MMSS; say which with .UNITS or --angle-unit")
+            Fault::from(ParseError::about(
+                text,
+                "could be gon, degrees or DDD.MMSS; say which with .UNITS, or give the unit of bare angles on import",
+            ))
+            .advising(ImportChoice::BareAngles)
         })?;
         Ok(parse_angle(text, unit, Bearing::Any)?)
     }

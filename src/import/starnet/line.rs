@@ -57,7 +57,7 @@ impl<'a> Line<'a> {
     }
 
     pub fn word(&self, at: usize, what: &str) -> Result<&'a str, Fault> {
-        self.words.get(at).copied().ok_or_else(|| Fault(format!("The {} line lacks its {what}.", self.code)))
+        self.words.get(at).copied().ok_or_else(|| Fault::new(format!("The {} line lacks its {what}.", self.code)))
     }
 
     /// From word `first` on. There are as many values as one of `counts`, each with a sigma or all without.
@@ -69,7 +69,7 @@ impl<'a> Line<'a> {
             .transpose()?;
         let count = counts.iter().copied().find(|&count| words.len() == count || words.len() == 2 * count).ok_or_else(|| {
             let wanted = counts.iter().map(usize::to_string).collect::<Vec<_>>().join(" or ");
-            Fault(format!("The {} line has {} after its stations. It takes {wanted}, and a standard error for each or for none.", self.code, crate::feedback::count(words.len(), "item")))
+            Fault::new(format!("The {} line has {} after its stations. It takes {wanted}, and a standard error for each or for none.", self.code, crate::feedback::count(words.len(), "item")))
         })?;
         let weight = |at: usize| words.get(count + at).map_or(Ok(Weight::Default), |word| Weight::parse(word));
         Ok(Values {

@@ -12,7 +12,7 @@ use super::ledger::Ledger;
 use super::lines::numbered;
 use super::merge::SetLabels;
 use super::{AxisOrder, Refused, Source, Target};
-use crate::feedback::Diagnostic;
+use crate::feedback::{Diagnostic, ImportChoice};
 use crate::project::StationId;
 use inline::Modes;
 use line::Line;
@@ -55,8 +55,8 @@ struct Reader<'a, 'b> {
     open: Open,
     labels: SetLabels,
     errors: Vec<Diagnostic>,
-    /// What had to be assumed.
-    assumed: std::collections::BTreeSet<&'static str>,
+    /// What had to be assumed, and the choice that would have settled it.
+    assumed: std::collections::BTreeMap<&'static str, Option<ImportChoice>>,
     reading: Vec<PathBuf>,
     includes: usize,
 }
@@ -85,10 +85,10 @@ pub fn read(target: &mut Target, text: &str, file: &str) -> Result<Vec<String>, 
         .filter(|text| !text.is_empty())
         .map(|text| format!(".{text}"))
     {
-        Line::parse(&option)
-            .iter()
-            .try_for_each(|line| reader.option(line).map(drop))
-            .map_err(|Fault(cause)| Diagnostic::error(format!("In --starnet: {cause}")))?;
+        Line::parse(&option).iter().try_for_each(|line| reader.option(line).map(drop)).map_err(|fault| {
+            Diagnostic::error(format!("{} Check the STAR*NET options of the import.", fault.message))
+                .advising(ImportChoice::StarNetOptions)
+        })?;
     }
     reader.modes.is_3d = reader.modes.is_3d.or_else(|| line::dimension_shown(text));
     reader.defaults = reader.modes.clone();
@@ -103,7 +103,10 @@ pub fn read(target: &mut Target, text: &str, file: &str) -> Result<Vec<String>, 
         errors.push(Diagnostic::error("It holds no point and no observation.").in_file(file));
     }
     refusal(errors, file)?;
-    target.notes.extend(assumed.iter().map(|assumption| Diagnostic::warning(assumption).in_file(file)));
+    target.notes.extend(assumed.into_iter().map(|(assumption, choice)| Diagnostic {
+        choice: choice.map(Into::into),
+        ..Diagnostic::warning(assumption).in_file(file)
+    }));
     target.show_in(
         (modes.angles == Some(crate::units::AngleUnit::Gon)).then_some(crate::units::AngleFormat::Gon),
         modes.metres.and_then(crate::units::LengthUnit::of),
@@ -134,7 +137,7 @@ impl Reader<'_, '_> {
                 }
                 false => self.data(&line),
             };
-            self.errors.extend(read.err().map(|Fault(cause)| Diagnostic::error(cause).at_line(file, number)));
+            self.errors.extend(read.err().map(|fault| fault.into_error().at_line(file, number)));
             if self.errors.len() >= MOST_ERRORS {
                 break;
             }
@@ -148,20 +151,20 @@ impl Reader<'_, '_> {
     fn include(&mut self, name: String, from: &str) -> Result<(), Fault> {
         let path = Path::new(from).with_file_name(name.replace('\\', "/"));
         let unreadable =
-            |cause: &dyn std::fmt::Display| Fault(format!("The included file {name} cannot be read: {cause}."));
+            |cause: &dyn std::fmt::Display| Fault::new(format!("The included file {name} cannot be read: {cause}."));
         let real = path.canonicalize().map_err(|cause| unreadable(&cause))?;
         self.includes += 1;
         if self.reading.contains(&real) {
-            return Err(Fault(format!("{name} includes itself. Remove this line.")));
+            return Err(Fault::new(format!("{name} includes itself. Remove this line.")));
         } else if self.reading.len() > DEEPEST_INCLUDE || self.includes > MOST_INCLUDES {
-            return Err(Fault(format!(
+            return Err(Fault::new(format!(
                 "Includes may be {DEEPEST_INCLUDE} deep and {MOST_INCLUDES} in all. Join some files."
             )));
         }
         if !real.is_file() {
             return Err(unreadable(&"it is not an ordinary file"));
         } else if self.target.options.outputs.contains(&real) {
-            return Err(Fault(format!(
+            return Err(Fault::new(format!(
                 "{name} is an input, and would be overwritten. Choose another name for the output."
             )));
         }

@@ -4,6 +4,7 @@ use nalgebra::{DMatrix, Matrix3};
 
 use super::Reader;
 use super::line::{Line, Weight};
+use crate::feedback::ImportChoice;
 use crate::import::fault::Fault;
 use crate::import::{AxisOrder, merge};
 use crate::project::{Components, Kind, Observation, Position, Station, StationId};
@@ -32,14 +33,15 @@ impl Reader<'_, '_> {
         if let Some(&(text, weight)) = given.get(if is_height { 0 } else { 2 }) {
             station.height = Some(parse_number(text)? * metres);
             parts[2] = station.height.map(|height| (Kind::Height, Measure::Length(height), weight));
-            self.assumed.extend(line.code.ends_with('H').then_some(
+            self.assumed.extend(line.code.ends_with('H').then_some((
                 "Ellipsoidal heights were taken as they are, with no geoid. Do not mix them with levelled ones.",
-            ));
+                None,
+            )));
         }
         if line.code.starts_with('C') {
             let order = self.modes.order.unwrap_or(AxisOrder::NorthEast);
             self.assumed.extend(self.modes.order.is_none().then_some(
-                "It names no order of coordinates, so north was taken before east. Otherwise use --axes en.",
+                ("It names no order of coordinates, so north was taken before east. Otherwise import it with unnamed axes east first.", Some(ImportChoice::EastFirst)),
             ));
             station.position =
                 Some(order.position([parse_number(given[0].0)? * metres, parse_number(given[1].0)? * metres]));
@@ -51,7 +53,7 @@ impl Reader<'_, '_> {
                 );
             }
         } else if !is_height {
-            self.assumed.extend(self.modes.is_positive_west.is_none().then_some("It names no sign of longitudes, so west was taken as positive. Otherwise use --starnet \"LONGITUDE NegativeWest\"."));
+            self.assumed.extend(self.modes.is_positive_west.is_none().then_some(("It names no sign of longitudes, so west was taken as positive. Otherwise give LONGITUDE NegativeWest among the STAR*NET options.", Some(ImportChoice::StarNetNegativeWest))));
             let (latitude, written) = (
                 parse_angle(given[0].0, AngleUnit::Packed, Bearing::Latitude)?,
                 parse_angle(given[1].0, AngleUnit::Packed, Bearing::Longitude)?,

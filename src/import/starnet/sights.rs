@@ -2,6 +2,7 @@
 
 use super::Reader;
 use super::line::{Line, Values, Weight};
+use crate::feedback::ImportChoice;
 use crate::import::fault::Fault;
 use crate::project::{Kind, Observation, StationId};
 use crate::units::{Angle, AngleUnit, Measure, Quantity, parse_number};
@@ -113,7 +114,7 @@ impl Reader<'_, '_> {
             && self.modes.is_3d.is_none()
             && self.target.project.stations().get(from).is_some_and(|station| station.height.is_some())
         {
-            self.assumed.insert("Nothing shows whether its D lines are slope distances, so they were taken as horizontal. Otherwise use --starnet 3D.");
+            self.assumed.insert("Nothing shows whether its D lines are slope distances, so they were taken as horizontal. Otherwise give 3D among the STAR*NET options.", Some(ImportChoice::StarNet3d));
         }
         let found = match code {
             "M" | "SS" => self.all_measurements(line, from, Kind::Angle)?,
@@ -166,7 +167,7 @@ impl Reader<'_, '_> {
                     .for_each(|row| row.set = Some(label.clone()));
                 self.add(found, None, to)?;
             }
-            (code, None) => return Err(Fault(format!("A {code} line needs a DB line above it."))),
+            (code, None) => return Err(Fault::new(format!("A {code} line needs a DB line above it."))),
         }
         Ok(())
     }

@@ -15,13 +15,16 @@ use crate::units::{ParseError, parse_number};
 /// A fault at a byte of the text.
 pub struct Fault {
     pub at: usize,
-    pub message: String,
+    pub cause: super::fault::Fault,
 }
 
 impl Fault {
+    pub fn new(at: usize, message: impl std::fmt::Display) -> Self {
+        Self { at, cause: super::fault::Fault::new(message) }
+    }
+
     pub fn in_text(self, text: &str, file: &str) -> Diagnostic {
-        Diagnostic::error(self.message)
-            .at_line(file, text.bytes().take(self.at).filter(|&byte| byte == b'\n').count() + 1)
+        self.cause.into_error().at_line(file, text.bytes().take(self.at).filter(|&byte| byte == b'\n').count() + 1)
     }
 }
 
@@ -39,7 +42,7 @@ impl<'a> Element<'a> {
     }
 
     pub fn fault(&self, message: impl std::fmt::Display) -> Fault {
-        Fault { at: self.at, message: message.to_string() }
+        Fault::new(self.at, message)
     }
 
     pub fn unexpected(&self, parent: &str) -> Fault {
@@ -122,7 +125,7 @@ impl<'s, 'a> Xml<'s, 'a> {
     }
 
     fn at_end(&self, message: &str) -> Fault {
-        Fault { at: self.length, message: message.into() }
+        Fault::new(self.length, message)
     }
 
     fn token(&mut self) -> Result<Token<'a>, Fault> {
@@ -142,10 +145,7 @@ impl<'s, 'a> Xml<'s, 'a> {
             Some(Ok(Token::Start(Element { at, .. }) | Token::Text(_, at)) | Err(Fault { at, .. })) => at,
             Some(Ok(Token::End)) => self.length,
         };
-        Err(Fault {
-            at,
-            message: "There is more after the end of the document. Put each network in a file of its own.".into(),
-        })
+        Err(Fault::new(at, "There is more after the end of the document. Put each network in a file of its own."))
     }
 
     fn next_element(&mut self) -> Result<Option<Element<'a>>, Fault> {
@@ -155,10 +155,10 @@ impl<'s, 'a> Xml<'s, 'a> {
                 Token::End => return Ok(None),
                 Token::Text(text, _) if text.trim().is_empty() => {}
                 Token::Text(text, at) => {
-                    return Err(Fault {
-                        at: at + text.len() - text.trim_start().len(),
-                        message: ParseError::about(&text, "stands outside any element").0,
-                    });
+                    return Err(Fault::new(
+                        at + text.len() - text.trim_start().len(),
+                        ParseError::about(&text, "stands outside any element").0,
+                    ));
                 }
             }
         }

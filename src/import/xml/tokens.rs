@@ -64,10 +64,9 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Result<Token<'_>, Fault>> {
                     ))
                 }
                 Ok(_) => continue,
-                Err(error) => Err(Fault {
-                    at: reader.buffer_position() as usize,
-                    message: format!("The XML is not well formed: {error}."),
-                }),
+                Err(error) => {
+                    Err(Fault::new(reader.buffer_position() as usize, format!("The XML is not well formed: {error}.")))
+                }
             };
             (has_failed, follows_text) = (token.is_err(), matches!(token, Ok(Token::Text(..))));
             return Some(token);
@@ -78,7 +77,7 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Result<Token<'_>, Fault>> {
 
 /// The tag is cut from `text` again, so that its parts outlive the event.
 fn element<'a>(text: &'a str, start: &BytesStart, at: usize, is_empty: bool) -> Result<Token<'a>, Fault> {
-    let fault = |message| Fault { at, message };
+    let fault = |message: String| Fault::new(at, message);
     let (tag, name_length) = (text.get(at + 1..at + 1 + start.len()), start.name().into_inner().len());
     let tag = tag
         .filter(|tag| tag.is_char_boundary(name_length))

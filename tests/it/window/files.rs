@@ -22,7 +22,7 @@ impl egui::DroppedFile for Dropped {
     }
 }
 
-fn drop_file(window: &mut Window, name: &str, text: &str) {
+pub fn drop_file(window: &mut Window, name: &str, text: &str) {
     std::fs::write(window.folder.join(name), text).unwrap();
     window.harness.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(window.folder.join(name))));
     window.settle();

@@ -1,6 +1,7 @@
 //! The window, driven by its accessible names as a user would drive it.
 
 mod campaigns;
+mod choices;
 mod editing;
 mod files;
 mod geodesy;
