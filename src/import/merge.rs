@@ -7,7 +7,7 @@ use super::{Clashes, Target};
 use crate::feedback::{Diagnostic, ImportChoice};
 use crate::project::{
     CampaignTable, Deflection, Instrument, InstrumentId, Invalid, Kind, Observation, Project, Settings, Station,
-    StationId, Value,
+    StationId, Value, same_name,
 };
 
 /// Adds `new`, or fills in the station of its name. A fixed coordinate replaces an approximate one.
@@ -92,7 +92,11 @@ impl SetLabels {
 
 /// An instrument that differs from the one of its name is added under a numbered name.
 fn same_or_new_instrument(project: &mut Project, instrument: &Instrument) -> Result<InstrumentId, Invalid> {
-    if let Some((id, _)) = project.instruments().iter().find(|&(_, known)| known == instrument) {
+    let is_same = |known: &Instrument| {
+        same_name(&known.name, &instrument.name)
+            && *known == Instrument { name: known.name.clone(), ..instrument.clone() }
+    };
+    if let Some((id, _)) = project.instruments().iter().find(|(_, known)| is_same(known)) {
         return Ok(id);
     }
     let numbered = (2..).map(|number| format!("{} ({number})", instrument.name));
@@ -128,7 +132,13 @@ pub fn project(target: &mut Target, other: Project) -> Result<(), Fault> {
     }
     let mut stations = HashMap::default();
     for (id, new) in other.stations().iter() {
-        stations.insert(id, station(target, new.clone())?);
+        // Two that were saved apart may have observations between them.
+        let stays_apart = other.has_twin(&new.name) && target.project.station_spelt(&new.name).is_none();
+        let joined = match stays_apart {
+            true => target.project.add_station_as_spelt(new.clone())?,
+            false => station(target, new.clone())?,
+        };
+        stations.insert(id, joined);
     }
     // Each project numbers its setups from 1, and has a first instrument of its own.
     let earlier = target.project.records_of(CampaignTable::Pointings).count();

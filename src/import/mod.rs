@@ -157,7 +157,9 @@ pub fn import(
 fn read(target: &mut Target, Content { name: file, text, format }: &Content) -> Result<Vec<String>, Refused> {
     match *format {
         Format::Project => {
-            merge::project(target, Project::read(text, file)?).map_err(|fault| fault.into_error().in_file(file))?;
+            let saved = Project::read(text, file)?;
+            target.notes.extend(saved.twin_warnings().into_iter().map(|warning| warning.in_file(file)));
+            merge::project(target, saved).map_err(|fault| fault.into_error().in_file(file))?;
             Ok(target.use_chosen_crs().map(|()| Vec::new())?)
         }
         Format::Gama => gama::read(target, text, file).map(|()| Vec::new()),

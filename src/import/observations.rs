@@ -55,10 +55,13 @@ pub fn read(target: &mut Target, sheet: &Sheet) -> Result<(), Refused> {
             Some(shared) => Arc::clone(shared),
             None => Arc::clone(sets.entry(set.to_owned()).or_insert(set.into())),
         });
-        if observation.kind == Kind::Direction && earlier_sets.contains(&(observation.from, observation.set.clone())) {
-            continued.insert(Arc::from(target.project.name_of(observation.from)));
+        let id = target.project.add_observation(observation)?;
+        // The project may have respelt its set.
+        let added = target.project.observations().get(id).filter(|added| added.kind == Kind::Direction);
+        if let Some(added) = added.filter(|added| earlier_sets.contains(&(added.from, added.set.clone()))) {
+            continued.insert(Arc::from(target.project.name_of(added.from)));
         }
-        Ok(target.project.add_observation(observation).map(drop)?)
+        Ok(())
     })?;
     if !continued.is_empty() {
         let message = format!(

@@ -79,7 +79,7 @@ impl Project {
                 self.instruments.remove(id);
             }
             Edit::AddRecord(record) => _ = self.add_record(record)?,
-            Edit::SetRecord(id, record) => _ = record.check().and_then(|()| self.records.replace(id, record))?,
+            Edit::SetRecord(id, record) => self.set_record(id, record)?,
             Edit::RemoveRecords(ids) => ids.into_iter().for_each(|id| _ = self.records.remove(id)),
             Edit::Many(edits) => edits.into_iter().try_for_each(|edit| self.apply(edit))?,
         }

@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::{
-    Components, Deflection, Invalid, Kind, Observation, ObservationId, Position, Project, Station, write_records,
+    Components, Deflection, Invalid, Kind, Observation, ObservationId, Position, Project, Record, Station, Value,
+    write_records,
 };
 use crate::feedback::Diagnostic;
 use crate::units::{Angle, Measure};
@@ -220,13 +221,24 @@ impl Project {
             ..Self::default()
         };
         source.each(document.settings.as_slice(), |settings| project.set_settings(settings))?;
-        source.each(&document.instruments, |instrument| project.add_instrument(instrument).map(drop))?;
-        source
-            .each(&document.stations, |record: StationRecord| project.add_station(record.into_station()?).map(drop))?;
+        source.each(&document.instruments, |instrument| project.add_instrument_as_spelt(instrument).map(drop))?;
+        source.each(&document.stations, |record: StationRecord| {
+            project.add_station_as_spelt(record.into_station()?).map(drop)
+        })?;
         let mut sets = HashSet::new();
         source.each(&document.observations, |record| project.add_observation_record(record, &mut sets))?;
-        source.each(&document.campaigns, |record| project.add_record(record).map(drop))?;
+        source.each(&document.campaigns, |record| project.add_saved_record(record))?;
         Ok(project)
+    }
+
+    /// Labels that differ in their Unicode form stay apart, so that the results are those that were saved.
+    fn add_saved_record(&mut self, record: Record) -> Result<(), Invalid> {
+        for cell in &record.cells {
+            if let Some(Value::Text(text)) = cell {
+                self.spellings.admit(text);
+            }
+        }
+        self.add_record(record).map(drop)
     }
 
     fn add_observation_record(
@@ -234,6 +246,7 @@ impl Project {
         record: ObservationRecord,
         sets: &mut HashSet<Arc<str>>,
     ) -> Result<(), Invalid> {
+        record.set.iter().for_each(|set| self.spellings.admit(set));
         let missing = |what, name: &str| Invalid(format!("The {what} {name} is not in the list of {what}s."));
         let station = |name: Cow<str>| self.station_named(&name).ok_or_else(|| missing("station", &name));
         let instrument = |name: Cow<str>| self.instrument_named(&name).ok_or_else(|| missing("instrument", &name));

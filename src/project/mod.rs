@@ -13,6 +13,7 @@ mod notation;
 mod observation;
 mod record_text;
 mod settings;
+mod spelling;
 mod station;
 mod table;
 
@@ -27,6 +28,7 @@ pub use history::{Change, History, Revision};
 pub use instrument::{Instrument, InstrumentFigure, InstrumentUnknowns, Sight};
 pub use json_list::write_records;
 pub use kind::{Family, Kind};
+pub use names::{Names, folded, same_name};
 pub use observation::Observation;
 pub use settings::{Axes, Display, Estimator, OutlierTest, Scaling, Settings};
 pub use station::{Axis, Components, Deflection, Position, Station};
@@ -70,6 +72,19 @@ fn require_room<T: Clone>(table: &Table<T>, most: usize, what: &str) -> Result<(
     require(table.len() < most, || format!("A project can hold {most} {what}, and this is one more. Split it."))
 }
 
+/// `holder` is the other station that has its name.
+fn require_free_name(station: &Station, holder: Option<StationId>) -> Result<(), Invalid> {
+    require(holder.is_none(), || {
+        format!("There is a station {} already. Choose another name, or merge the two.", station.name)
+    })
+}
+
+/// `holder` is the other instrument that has its name.
+fn check_instrument(instrument: &Instrument, holder: Option<InstrumentId>) -> Result<(), Invalid> {
+    instrument.check()?;
+    require(holder.is_none(), || format!("There is an instrument {} already. Choose another name.", instrument.name))
+}
+
 /// A file that was imported, for the report.
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -92,7 +107,8 @@ pub struct Project {
     observations: Table<Observation>,
     /// The rows of all campaigns' tables.
     records: Table<Record>,
-    station_by_name: names::Names,
+    station_by_name: Names<StationId>,
+    spellings: spelling::Spellings,
 }
 
 impl Project {
@@ -132,10 +148,17 @@ impl Project {
         self.campaigns().first().copied().filter(|_| !has_network && !self.settings.free)
     }
 
-    pub fn add_record(&mut self, record: Record) -> Result<RecordId, Invalid> {
+    pub fn add_record(&mut self, mut record: Record) -> Result<RecordId, Invalid> {
         record.check()?;
         require_room(&self.records, MOST_ROWS, "rows of campaigns")?;
+        self.respell_record(&mut record);
         Ok(self.records.push(record))
+    }
+
+    fn set_record(&mut self, id: RecordId, mut record: Record) -> Result<(), Invalid> {
+        record.check()?;
+        self.respell_record(&mut record);
+        self.records.replace(id, record).map(drop)
     }
 
     /// Renames stations in the campaigns' rows. A row goes if `renamed` gives `None` for one of its stations.
@@ -150,8 +173,14 @@ impl Project {
         }
     }
 
+    /// In any Unicode form. Of several stations with one name, the one that is spelt just so.
     pub fn station_named(&self, name: &str) -> Option<StationId> {
-        self.station_by_name.get(name)
+        self.station_by_name.get(name).copied()
+    }
+
+    /// In this Unicode form only.
+    pub fn station_spelt(&self, name: &str) -> Option<StationId> {
+        self.station_named(name).filter(|&id| self.name_of(id) == name)
     }
 
     pub fn find_station(&self, name: &str) -> Option<(StationId, &Station)> {
@@ -160,6 +189,11 @@ impl Project {
     }
 
     pub fn instrument_named(&self, name: &str) -> Option<InstrumentId> {
+        let in_other_form = || self.instruments.iter().find(|(_, instrument)| same_name(&instrument.name, name));
+        self.instrument_spelt(name).or_else(|| in_other_form().map(|(id, _)| id))
+    }
+
+    fn instrument_spelt(&self, name: &str) -> Option<InstrumentId> {
         self.instruments.iter().find(|(_, instrument)| instrument.name == name).map(|(id, _)| id)
     }
 
@@ -212,13 +246,26 @@ impl Project {
         Ok(())
     }
 
-    pub fn add_station(&mut self, station: Station) -> Result<StationId, Invalid> {
-        self.check_station(None, &station)?;
+    pub fn add_station(&mut self, mut station: Station) -> Result<StationId, Invalid> {
+        require_free_name(&station, self.station_named(&station.name))?;
+        // A campaign's rows may have named it before.
+        if let Some(spelling) = self.spellings.known(&station.name) {
+            station.name = Arc::clone(spelling);
+        }
+        self.push_station(station)
+    }
+
+    /// For a station of another project, or of a saved one, which stays apart from one that only looks like it.
+    pub fn add_station_as_spelt(&mut self, station: Station) -> Result<StationId, Invalid> {
+        require_free_name(&station, self.station_spelt(&station.name))?;
+        self.push_station(station)
+    }
+
+    fn push_station(&mut self, station: Station) -> Result<StationId, Invalid> {
+        station.check()?;
         require_room(&self.stations, MOST_STATIONS, "stations")?;
-        let name = Arc::clone(&station.name);
-        let id = self.stations.push(station);
-        self.station_by_name.insert(name, id);
-        Ok(id)
+        self.station_by_name.insert(&station.name, self.stations.next_id());
+        Ok(self.stations.push(station))
     }
 
     /// The station of this name, which is added without coordinates if it is new.
@@ -233,32 +280,31 @@ impl Project {
     }
 
     pub fn set_station(&mut self, id: StationId, station: Station) -> Result<(), Invalid> {
-        self.check_station(Some(id), &station)?;
+        station.check()?;
+        require_free_name(&station, self.station_named(&station.name).filter(|&other| other != id))?;
         let name = Arc::clone(&station.name);
         let old = self.stations.replace(id, station)?;
         if old.name != name {
-            self.rename_in_records(|other| Some(Arc::clone(if *other == old.name { &name } else { other })));
             self.station_by_name.remove(&old.name);
-            self.station_by_name.insert(name, id);
+            self.station_by_name.insert(&name, id);
+            // Rows may have had the new name already, in another spelling.
+            let names = self.station_by_name.clone();
+            let is_its = |other: &Arc<str>| *other == old.name || names.get(other) == Some(&id);
+            self.rename_in_records(|other| Some(Arc::clone(if is_its(other) { &name } else { other })));
         }
         Ok(())
     }
 
-    fn check_station(&self, id: Option<StationId>, station: &Station) -> Result<(), Invalid> {
-        station.check()?;
-        require(self.station_named(&station.name).is_none_or(|other| Some(other) == id), || {
-            format!("There is a station {} already. Choose another name, or merge the two.", station.name)
-        })
-    }
-
-    pub fn add_observation(&mut self, observation: Observation) -> Result<ObservationId, Invalid> {
+    pub fn add_observation(&mut self, mut observation: Observation) -> Result<ObservationId, Invalid> {
         self.check_observation(self.observations.next_id(), &observation)?;
         require_room(&self.observations, MOST_ROWS, "observations")?;
+        self.respell_set(&mut observation);
         Ok(self.observations.push(observation))
     }
 
-    pub fn set_observation(&mut self, id: ObservationId, observation: Observation) -> Result<(), Invalid> {
+    pub fn set_observation(&mut self, id: ObservationId, mut observation: Observation) -> Result<(), Invalid> {
         self.check_observation(id, &observation)?;
+        self.respell_set(&mut observation);
         self.observations.replace(id, observation).map(drop)
     }
 
@@ -272,33 +318,42 @@ impl Project {
         observation.check(self.name_of(observation.from))
     }
 
-    pub fn add_instrument(&mut self, instrument: Instrument) -> Result<InstrumentId, Invalid> {
-        self.check_instrument(None, &instrument)?;
+    pub fn add_instrument(&mut self, mut instrument: Instrument) -> Result<InstrumentId, Invalid> {
+        check_instrument(&instrument, self.instrument_named(&instrument.name))?;
+        // Pointings may have named it before.
+        if let Some(spelling) = self.spellings.known(&instrument.name) {
+            instrument.name = spelling.to_string();
+        }
+        self.push_instrument(instrument)
+    }
+
+    fn add_instrument_as_spelt(&mut self, instrument: Instrument) -> Result<InstrumentId, Invalid> {
+        check_instrument(&instrument, self.instrument_spelt(&instrument.name))?;
+        self.push_instrument(instrument)
+    }
+
+    fn push_instrument(&mut self, instrument: Instrument) -> Result<InstrumentId, Invalid> {
         require_room(&self.instruments, MOST_INSTRUMENTS, "instruments")?;
         Ok(self.instruments.push(instrument))
     }
 
     pub fn set_instrument(&mut self, id: InstrumentId, instrument: Instrument) -> Result<(), Invalid> {
-        self.check_instrument(Some(id), &instrument)?;
+        check_instrument(&instrument, self.instrument_named(&instrument.name).filter(|&other| other != id))?;
         let name: Arc<str> = instrument.name.as_str().into();
         let old = self.instruments.replace(id, instrument)?;
-        for (id, record) in self
-            .clone()
-            .records_of(CampaignTable::Pointings)
-            .filter(|(_, record)| *name != old.name && record.text("instrument") == old.name)
+        if *name == old.name {
+            return Ok(());
+        }
+        let renamed = self.clone();
+        let is_its = |other: &str| other == old.name || renamed.instrument_named(other) == Some(id);
+        for (id, record) in
+            renamed.records_of(CampaignTable::Pointings).filter(|(_, row)| is_its(row.text("instrument")))
         {
             let mut record = record.clone();
             record.set("instrument", Some(Value::Text(Arc::clone(&name))));
             self.records.replace(id, record)?;
         }
         Ok(())
-    }
-
-    fn check_instrument(&self, id: Option<InstrumentId>, instrument: &Instrument) -> Result<(), Invalid> {
-        instrument.check()?;
-        require(self.instrument_named(&instrument.name).is_none_or(|other| Some(other) == id), || {
-            format!("There is an instrument {} already. Choose another name.", instrument.name)
-        })
     }
 
     /// The correlations of a row with the rows above it, nearest first, as files give them.

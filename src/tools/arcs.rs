@@ -7,6 +7,7 @@ use nalgebra::{DMatrix, DVector};
 use super::input::{ELLIPSOID, Given, InputKind, LATITUDE, LONGITUDE, Part, input};
 use super::{Answer, Figure, Tool, require};
 use crate::geodesy::{Ellipsoid, Geographic};
+use crate::project::same_name;
 use crate::units::wrap;
 
 pub const MERIDIAN: Tool = Tool {
@@ -104,9 +105,10 @@ fn ellipsoid_fit(given: &Given) -> Result<Answer, String> {
         table.numbers("latitude", InputKind::Latitude)?,
         table.numbers("distance", InputKind::Length)?,
     );
-    let first_rows: Vec<usize> = (0..names.len()).filter(|&row| !names[..row].contains(&names[row])).collect();
+    let first_rows: Vec<usize> =
+        (0..names.len()).filter(|&row| !names[..row].iter().any(|name| same_name(name, names[row]))).collect();
     let arc_of: Vec<usize> =
-        names.iter().filter_map(|name| first_rows.iter().position(|&row| names[row] == *name)).collect();
+        names.iter().filter_map(|name| first_rows.iter().position(|&row| same_name(names[row], name))).collect();
     let from_first = |values: &[f64], row: usize| values[row] - values[first_rows[arc_of[row]]];
     let sum =
         |other: &[f64]| (0..names.len()).map(|row| from_first(&latitudes, row) * from_first(other, row)).sum::<f64>();

@@ -7,7 +7,7 @@ use nalgebra::{Matrix3, Rotation3, Vector3};
 use super::{Answer, Figure, NamedPoint};
 use crate::feedback::{Diagnostic, count, list};
 use crate::geodesy::plane::Similarity;
-use crate::project::Position;
+use crate::project::{Names, Position};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct FitOptions {
@@ -62,7 +62,7 @@ pub fn fit(
         }
         Position::Geographic { .. } => None,
     };
-    let known: HashMap<&str, &NamedPoint> = control.iter().map(|point| (&*point.name, point)).collect();
+    let known = partners(points, control);
     let common = || points.iter().filter_map(|point| Some([point, *known.get(&*point.name)?]));
     let pairs: Vec<[Vector3<f64>; 2]> = common().filter_map(|[from, to]| Some([vector(from)?, vector(to)?])).collect();
     let (dimensions, coordinates) =
@@ -156,4 +156,18 @@ fn is_mirrored(pairs: &[[Vector3<f64>; 2]], squares: f64) -> bool {
     let mirrored = Similarity::fit(&level, true)
         .map(|fit| level.iter().map(|&(from, to)| (fit.apply(from) - to).norm_squared()).sum::<f64>());
     pairs.len() > 2 && squares > 1e-4 && mirrored.is_some_and(|mirrored| 100.0 * mirrored < squares)
+}
+
+/// The control points, by their names as `points` spell them. Each serves one point, and its own spelling goes first.
+fn partners<'a>(points: &'a [NamedPoint], control: &'a [NamedPoint]) -> HashMap<&'a str, &'a NamedPoint> {
+    let mut spellings = Names::default();
+    points.iter().for_each(|point| spellings.insert(&point.name, &*point.name));
+    let mut partners = HashMap::new();
+    for known in control {
+        let Some(&name) = spellings.get(&known.name) else { continue };
+        if *name == *known.name || !partners.contains_key(name) {
+            partners.insert(name, known);
+        }
+    }
+    partners
 }

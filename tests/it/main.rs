@@ -21,6 +21,7 @@ mod hanover;
 mod layers;
 mod limits;
 mod manual;
+mod names;
 mod other_adjusters;
 mod project_file;
 mod projections;

@@ -7,7 +7,7 @@ use crate::app::widgets::choice;
 use crate::app::{Command, State};
 use crate::export::Format;
 use crate::feedback::capitalised;
-use crate::project::{Kind, Project};
+use crate::project::{Kind, Project, folded};
 use crate::scene::{Colouring, Layers};
 use crate::units::{grouped, trimmed};
 
@@ -77,21 +77,21 @@ impl Toolbar {
     }
 }
 
-/// For each term the station of that name, or else all whose names hold it.
+/// For each term the station of that name, or else, as where two have it, all whose names hold it.
 fn stations_named(project: &Project, search: &str) -> Selection {
     let terms: Vec<&str> =
         if project.station_named(search.trim()).is_some() { vec![search] } else { search.split(',').collect() };
     Selection::of_stations(terms.into_iter().map(str::trim).filter(|term| !term.is_empty()).flat_map(|term| {
-        let lower_case = term.to_lowercase();
+        let wanted = folded(term);
         let holding = || {
             project
                 .stations()
                 .iter()
-                .filter(|(_, station)| station.name.to_lowercase().contains(&lower_case))
+                .filter(|(_, station)| folded(&station.name).contains(&wanted))
                 .map(|(id, _)| id)
                 .collect()
         };
-        project.station_named(term).map_or_else(holding, |id| vec![id])
+        project.station_named(term).filter(|_| !project.has_twin(term)).map_or_else(holding, |id| vec![id])
     }))
 }
 

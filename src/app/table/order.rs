@@ -6,7 +6,7 @@ use crate::app::State;
 use crate::app::fields::{Data, Field};
 use crate::app::jobs::worker;
 use crate::job::{Ended, Policy, Worker};
-use crate::project::Revision;
+use crate::project::{Revision, folded};
 
 /// More rows than this are sorted on another thread.
 const MOST_AT_ONCE: usize = 5000;
@@ -66,13 +66,13 @@ impl<F: Field> Order<F> {
 impl<F: Field> Arrangement<F> {
     fn rows(&self, data: &Data) -> Vec<usize> {
         let mut rows = F::rows(data);
-        let words: Vec<String> = self.filter.split_whitespace().map(str::to_lowercase).collect();
+        let words: Vec<String> = self.filter.split_whitespace().map(folded).collect();
         if !words.is_empty() {
             let is_text =
                 |field: &F| !field.spec(data).is_number && field.spec(data).editor != crate::app::fields::Editor::Tick;
             let fields: Vec<F> = F::columns(data).into_iter().filter(is_text).collect();
             rows.retain(|&row| {
-                let texts: Vec<String> = fields.iter().map(|field| field.cell(data, row).text.to_lowercase()).collect();
+                let texts: Vec<String> = fields.iter().map(|field| folded(&field.cell(data, row).text)).collect();
                 words.iter().all(|word| texts.iter().any(|text| text.contains(word)))
             });
         }

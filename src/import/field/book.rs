@@ -4,13 +4,13 @@ use std::collections::{HashMap, HashSet};
 
 use super::carried::Carried;
 use super::datum::Frame;
-use super::levelling::Levelling;
+use super::levelling::{Levelling, Reading};
 use crate::feedback::{Diagnostic, ImportChoice, count, list};
 use crate::geodesy::plane::{Point, bearing, heading};
 use crate::import::fault::Fault;
 use crate::import::ledger::Ledger;
 use crate::import::{Clashes, Refused, Target};
-use crate::project::{CampaignTable, Kind, Observation, Position, Record, Station, Value};
+use crate::project::{CampaignTable, Kind, Observation, Position, Record, Station, Value, same_name};
 use crate::units::{Angle, AngleFormat, LengthUnit, Measure, wrap};
 
 /// A second reading of a target this far from the first shows that the circle was turned. In radians.
@@ -143,6 +143,20 @@ impl<'a, 'b> FieldBook<'a, 'b> {
         self.setup.as_ref().map(|setup| setup.station.as_str())
     }
 
+    pub fn is_at(&self, station: &str) -> bool {
+        self.station().is_some_and(|occupied| same_name(occupied, station))
+    }
+
+    /// Each name from the file comes through here, so that the book can compare names byte by byte.
+    fn spelt(&mut self, name: &str) -> String {
+        self.target.project.settle_station_name(&name.into()).to_string()
+    }
+
+    pub fn read_staff(&mut self, reading: Reading) {
+        let point = self.spelt(&reading.point);
+        self.levelling.read(Reading { point, ..reading });
+    }
+
     /// After a damaged setup, its pointings must not go to the station before.
     pub fn leave(&mut self) {
         self.close_set();
@@ -151,14 +165,14 @@ impl<'a, 'b> FieldBook<'a, 'b> {
 
     pub fn set_up(&mut self, line: usize, station: &str, place: Place) -> Result<(), Fault> {
         self.leave();
-        self.place(line, station, place, "", true)?;
+        let station = self.spelt(station);
+        self.place(line, &station, place, "", true)?;
         let label = (self.labels.len() + 1..)
             .map(|number| number.to_string())
             .find(|label| !self.labels.contains(label))
             .unwrap_or_default();
         self.labels.insert(label.clone());
-        (self.setup, self.setups) =
-            (Some(Setup { station: station.into(), label, set: 1, ..Setup::default() }), self.setups + 1);
+        (self.setup, self.setups) = (Some(Setup { station, label, set: 1, ..Setup::default() }), self.setups + 1);
         Ok(())
     }
 
@@ -175,7 +189,8 @@ impl<'a, 'b> FieldBook<'a, 'b> {
     }
 
     pub fn store(&mut self, line: usize, name: &str, place: Place, note: &str) -> Result<(), Fault> {
-        self.place(line, name, place, note, false)
+        let name = self.spelt(name);
+        self.place(line, &name, place, note, false)
     }
 
     /// What the project had before wins. Within the file the first wins, unless a setup `overrides` it.
@@ -237,7 +252,7 @@ impl<'a, 'b> FieldBook<'a, 'b> {
     /// The circle has been set anew on this target.
     pub fn orient(&mut self, line: usize, target: &str, reading: Option<Angle>) {
         self.close_set();
-        let backsight = reading.filter(|_| !target.is_empty()).map(|reading| (line, target.to_owned(), reading));
+        let backsight = reading.filter(|_| !target.is_empty()).map(|reading| (line, self.spelt(target), reading));
         self.setup.iter_mut().for_each(|setup| setup.backsight = backsight.clone());
     }
 
@@ -272,6 +287,7 @@ impl<'a, 'b> FieldBook<'a, 'b> {
         if self.setup.is_none() {
             self.set_up_unnamed(line, [None; 3])?;
         }
+        pointing.target = self.spelt(&pointing.target);
         self.tell_apart(&mut pointing);
         if self.starts_a_set(line, &pointing) {
             self.close_set();

@@ -174,7 +174,7 @@ impl Reader {
                 staff: self.length(block, index)?.unwrap_or(0.0),
                 distance: self.length(block, 32)?,
             };
-            book.levelling.read(reading);
+            book.read_staff(reading);
             return Ok(());
         }
         let (station, target) = (self.place(block, 84)?, self.place(block, 81)?);
@@ -224,7 +224,7 @@ impl Reader {
         [station, computed]: [Place; 2],
     ) -> Result<(), Fault> {
         match block.text(16) {
-            Some(named) if book.station() != Some(named) => self.set_up(book, line, named, station)?,
+            Some(named) if !book.is_at(named) => self.set_up(book, line, named, station)?,
             None if station != [None; 3] && station != self.place => {
                 book.set_up_unnamed(line, station).map(|()| (self.place, self.is_lost) = (station, false))?
             }

@@ -6,6 +6,7 @@ use super::{FieldBook, number};
 use crate::import::Refused;
 use crate::import::fault::Fault;
 use crate::import::lines::{cut, numbered};
+use crate::project::same_name;
 use crate::units::{Angle, AngleFormat, AngleUnit, Bearing, ParseError, length_unit, parse_angle};
 
 pub fn is_m5(text: &str) -> bool {
@@ -105,12 +106,12 @@ impl Reader {
         };
         let sight = match self.last_staffs.get_mut(side) {
             Some(last) => {
-                *last = (point.clone(), if last.0 == point { last.1 + 1 } else { 0 });
+                *last = (point.clone(), if same_name(&last.0, &point) { last.1 + 1 } else { 0 });
                 if side == 0 { Sight::Back(last.1) } else { Sight::Fore(last.1) }
             }
             None => Sight::Intermediate,
         };
-        book.levelling.read(Reading {
+        book.read_staff(Reading {
             line,
             sight,
             point,
@@ -165,7 +166,7 @@ impl Reader {
                 self.is_stationing = false;
                 book.set_up(line, name, place)?;
             }
-            false if name == self.last_target => {
+            false if same_name(name, &self.last_target) => {
                 book.ledger.pass(line, "coordinates that the instrument computed from a pointing")
             }
             false if place != [None; 3] => book.store(line, name, place, code)?,

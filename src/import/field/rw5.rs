@@ -152,7 +152,7 @@ impl Reader {
 
     /// Each record names its station, whether or not an OC record did.
     fn occupy(&self, book: &mut FieldBook, line: usize, record: &Record) -> Result<(), Fault> {
-        if book.station() == Some(record.text("OP")) { Ok(()) } else { book.set_up(line, record.text("OP"), [None; 3]) }
+        if book.is_at(record.text("OP")) { Ok(()) } else { book.set_up(line, record.text("OP"), [None; 3]) }
     }
 
     fn shot(&self, book: &mut FieldBook, line: usize, record: &Record) -> Result<(), Fault> {

@@ -120,7 +120,7 @@ impl Reader {
             }
             ("09", face) => {
                 let ([station, target], [slope, vertical, direction], note) = self.fields(record);
-                if book.station() != Some(station) {
+                if !book.is_at(station) {
                     book.set_up(line, station, [None; 3])?;
                 }
                 let zenith = if self.counts_from_horizon {

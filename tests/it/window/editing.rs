@@ -2,6 +2,7 @@
 
 use super::journeys::planned_network;
 use super::*;
+use crate::names::{APART, JOINED, saved_twins, spelt};
 
 #[test]
 fn ellipses_follow_a_drag_which_is_one_undo_step() {
@@ -240,4 +241,30 @@ fn a_click_on_a_problem_or_a_chart_selects() {
     let message = window.harness.state().state().diagnostics().next().unwrap().to_string();
     window.click(&message);
     assert_eq!(window.selected_stations(), ["Buoy"]);
+}
+
+#[test]
+fn a_name_is_pasted_and_found_in_either_unicode_form() {
+    let folder = folder();
+    let mut window = Window::open(&folder);
+    window.click("New project");
+    window.paste(Key::Num1, &spelt("@\t0\t0\nB\t200\t0"));
+    window.paste(Key::Num2, &spelt("distance\t%\tB"));
+    assert_eq!((window.project().stations().len(), window.project().observations().len()), (2, 1));
+    for search in [JOINED, "ch\u{e2}t"] {
+        window.find("B");
+        window.find(search);
+        assert_eq!(window.selected_stations(), [APART]);
+    }
+}
+
+#[test]
+fn saved_stations_that_look_alike_are_found_together_and_merged() {
+    let folder = folder();
+    let mut window = Window::open(&folder);
+    files::drop_file(&mut window, "twins.helio", &saved_twins());
+    window.find(JOINED);
+    assert_eq!(window.selected_stations(), [APART, JOINED]);
+    window.click(&format!("Merge as {APART}"));
+    assert_eq!(window.project().stations().len(), 2);
 }
