@@ -46,7 +46,10 @@ pub mod unstable {
     pub use crate::job::{export as export_file, load};
     pub use crate::lsq::BareMatrix;
     pub use crate::network::closures::{Closure, Closures, Figure as ClosureFigure, closures};
-    pub use crate::network::{Ellipse, ObservationResult, Outcome, Solution, StationResult, Unsolved, Usage, adjust};
+    pub use crate::network::{
+        Cause, Ellipse, Explanation, Judgement, ObservationResult, Outcome, Size, Solution, StationResult, Status,
+        Treatment, Unsolved, Usage, adjust, check_control, judgement_of, mend,
+    };
     pub use crate::project::*;
     pub use crate::scene::{Exaggeration, Layers, Palette, Request, Scene, Shape, Viewport, draw};
     pub use crate::tools::{

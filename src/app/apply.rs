@@ -57,6 +57,8 @@ impl App {
             Command::Fix(is_fixed) => self.fix(is_fixed),
             Command::Switch(is_on) => self.switch(is_on),
             Command::AdoptAdjusted => self.adopt_adjusted(),
+            Command::Cure(index) => self.cure(index),
+            Command::PreviewCure(index) => document.previewed_cure = index,
 
             Command::Select(selection) => self.select(selection),
             Command::Reveal(selection) => {
@@ -82,6 +84,9 @@ impl App {
             Command::Cancel => {
                 self.jobs.cancel();
                 document.closures.take_if(|closures| closures.revision != document.history.network_revision());
+                document.control.take_if(|control| {
+                    document.solved.as_ref().is_none_or(|solved| solved.revision != control.revision)
+                });
                 self.files.cancel();
                 self.state.flash = Some("Cancelled".into());
             }
@@ -141,6 +146,19 @@ impl App {
         }
     }
 
+    fn cure(&mut self, index: usize) {
+        let (project, judgement) = (self.state.project(), self.state.judgement().filter(|_| !self.state.is_stale()));
+        let Some(explanation) = judgement.and_then(|judgement| judgement.explanations.get(index)) else { return };
+        let label = super::cures::undo_label(&explanation.words(project).action);
+        match explanation.edit(project) {
+            Some(edit) if self.edit(&label, edit.clone()) => {
+                self.state.flash = Some(format!("Done: {label}. Undo takes it back."))
+            }
+            Some(_) => {}
+            None => self.state.flash = Some("This cure needs the one before it first.".into()),
+        }
+    }
+
     fn convert(&mut self) {
         let Some(Ok(Calculation { conversion: Some(Ok((edit, notes))), .. })) = self.state.calculation() else {
             return;
@@ -162,6 +180,7 @@ impl App {
         };
         if selection != *self.state.selection() {
             (self.state.document.selection, self.state.document.preview) = (Arc::new(selection), None);
+            self.state.document.previewed_cure = None;
         }
     }
 

@@ -6,7 +6,7 @@ use super::state::Page;
 use super::{Command, State};
 use crate::campaign;
 use crate::feedback::{Choice, Diagnostic, capitalised};
-use crate::project::{Edit, Estimator, Invalid, Project, Settings};
+use crate::project::{Edit, Estimator, Invalid, Project, Scaling, Settings};
 
 enum Remedy {
     /// With the words for it, on the button and in the Edit menu.
@@ -39,6 +39,7 @@ impl Remedy {
             Choice::RefractionAndCurvature => set("allow for refraction and curvature", |new| {
                 (new.refraction, new.curvature) = (Choice::USUAL_REFRACTION, true)
             }),
+            Choice::ScaleIfFailed => set("scale only if the test fails", |new| new.scaling = Scaling::IfTestFails),
             Choice::InstrumentErrors => Some(Self::EstimateInstrumentErrors),
             Choice::Crs | Choice::Iterations | Choice::ShiftToWgs84 => {
                 Some(Self::Open("open Settings", Page::Settings))

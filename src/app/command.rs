@@ -49,6 +49,10 @@ pub enum Command {
     /// Makes the adjusted coordinates the given ones: those of the selected stations, or else of all.
     AdoptAdjusted,
 
+    /// Applies the cure of the explanation at this place in the latest result.
+    Cure(usize),
+    PreviewCure(Option<usize>),
+
     Select(Selection),
     /// Selects, and brings into view.
     Reveal(Selection),

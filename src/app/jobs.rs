@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::App;
+use super::cures::Preview;
 use super::files::Dialog;
 use super::panes::ChartData;
 use super::state::{Answer, Calculated, Question, Solved, Tab, Worked};
@@ -11,7 +12,7 @@ use crate::campaign;
 use crate::feedback::Diagnostic;
 use crate::job::{Ended, Policy, Task, Worker};
 use crate::network::closures::{Closures, closures};
-use crate::network::{self, Difference};
+use crate::network::{self, ControlCheck, Difference, check_control};
 use crate::project::{Revision, StationId};
 use crate::scene::Scene;
 
@@ -34,12 +35,14 @@ pub struct Jobs {
     /// The undo or redo that the next result follows from.
     pub step: Option<String>,
     drawer: Worker<(Scene, ChartData)>,
-    /// The revisions of the project, its solution and its closures.
-    drawn: Option<([Option<Revision>; 3], Option<StationId>)>,
+    /// The revisions of the project, its solution, its closures and its check of the control.
+    drawn: Option<([Option<Revision>; 4], Option<StationId>)>,
     answerer: Worker<(Question, Answer)>,
     asked: Option<(Question, Revision)>,
     closer: Worker<Worked<Result<Closures, Diagnostic>>>,
     closed: Option<Revision>,
+    checker: Worker<Worked<Result<ControlCheck, Diagnostic>>>,
+    checked: Option<Revision>,
     calculator: Worker<(Task, Calculated)>,
     pub calculated: Option<(Task, Revision)>,
 }
@@ -58,6 +61,8 @@ impl Jobs {
             asked: None,
             closer: worker(context, Policy::NewestWins),
             closed: None,
+            checker: worker(context, Policy::NewestWins),
+            checked: None,
             calculator: worker(context, Policy::NewestWins),
             calculated: None,
         }
@@ -69,17 +74,19 @@ impl Jobs {
             || self.drawer.is_busy()
             || self.answerer.is_busy()
             || self.closer.is_busy()
+            || self.checker.is_busy()
             || self.calculator.is_busy()
     }
 
     /// Also those that were cancelled.
     pub fn run_again(&mut self) {
-        (self.wants_adjustment, self.closed, self.calculated) = (true, None, None);
+        (self.wants_adjustment, self.closed, self.checked, self.calculated) = (true, None, None, None);
     }
 
     pub fn cancel(&self) {
         self.adjuster.cancel();
         self.closer.cancel();
+        self.checker.cancel();
         self.calculator.cancel();
     }
 }
@@ -110,6 +117,10 @@ impl App {
             {
                 state.tab = Tab::Problems;
             }
+            // The explanations are numbered anew.
+            state.document.previewed_cure = None;
+            state.document.answer.take_if(|(question, _)| matches!(question, Question::Cure(_)));
+            jobs.asked.take_if(|(question, _)| matches!(question, Question::Cure(_)));
             state.document.solved = Some(Arc::new(solved));
         }
         while let Some(ended) = jobs.drawer.take_ended() {
@@ -124,6 +135,10 @@ impl App {
             state.document.closures =
                 result_of(ended, &mut state.dialog).map(Arc::new).or(state.document.closures.take());
         }
+        while let Some(ended) = jobs.checker.take_ended() {
+            state.document.control =
+                result_of(ended, &mut state.dialog).map(Arc::new).or(state.document.control.take());
+        }
         while let Some(ended) = jobs.calculator.take_ended() {
             if let Some((task, worked)) = result_of(ended, &mut state.dialog) {
                 state.document.calculated = Some((task, Arc::new(worked)));
@@ -131,7 +146,13 @@ impl App {
         }
         let is_due = state.preferences.is_live && jobs.adjusted != Some(state.document.history.network_revision());
         state.is_adjusting = is_due || jobs.wants_adjustment || jobs.adjuster.is_busy();
-        let running = self.files.stage().or(jobs.adjuster.stage()).or(jobs.closer.stage()).or(jobs.calculator.stage());
+        let running = self
+            .files
+            .stage()
+            .or(jobs.adjuster.stage())
+            .or(jobs.closer.stage())
+            .or(jobs.checker.stage())
+            .or(jobs.calculator.stage());
         state.progress = running
             .filter(|&(stage, _, age)| age > PATIENCE && !stage.is_empty())
             .map(|(stage, done, _)| (stage, done));
@@ -143,10 +164,12 @@ impl App {
             self.start_drawing();
             self.start_answering();
             self.start_closing();
+            self.start_checking();
             self.start_calculating();
         }
         if self.jobs.adjuster.is_busy()
             || self.jobs.closer.is_busy()
+            || self.jobs.checker.is_busy()
             || self.jobs.calculator.is_busy()
             || self.files.stage().is_some()
         {
@@ -181,11 +204,13 @@ impl App {
     fn start_drawing(&mut self) {
         let document = &self.state.document;
         let closures = document.closures.clone().filter(|_| self.state.wants_closures());
+        let control = document.control.clone().filter(|_| self.state.wants_control());
         let wanted = (
             [
                 Some(document.history.revision()),
                 document.solved.as_ref().map(|solved| solved.revision),
                 closures.as_ref().map(|closures| closures.revision),
+                control.as_ref().map(|control| control.revision),
             ],
             document.dragged,
         );
@@ -200,6 +225,10 @@ impl App {
                 solved.and_then(|(project, outcome)| Some(ChartData::new(project, outcome.ok()?))).unwrap_or_default()
             };
             let (scene, charts) = rayon::join(|| Scene::new(&project, solved, dragged), charts);
+            let scene = match control.as_ref().map(|control| &control.result) {
+                Some(Ok(check)) => scene.with_control(check),
+                _ => scene,
+            };
             Ok((
                 match closures.as_ref().map(|closures| &closures.result) {
                     Some(Ok(closures)) => scene.with_closures(closures),
@@ -215,6 +244,16 @@ impl App {
         if self.state.wants_closures() && self.jobs.closed.replace(revision) != Some(revision) {
             let project = self.state.project().clone();
             self.jobs.closer.submit(move |progress| Ok(Worked { revision, result: closures(&project, progress)? }));
+        }
+    }
+
+    fn start_checking(&mut self) {
+        let Some(solved) = self.state.document.solved.clone().filter(|_| self.state.wants_control()) else { return };
+        if self.jobs.checked.replace(solved.revision) != Some(solved.revision) {
+            self.jobs.checker.submit(move |progress| {
+                let result = check_control(&solved.project, solved.outcome.as_ref().ok(), progress)?;
+                Ok(Worked { revision: solved.revision, result })
+            });
         }
     }
 
@@ -237,12 +276,13 @@ impl App {
         if self.jobs.asked.replace((question, solved.revision)) == Some((question, solved.revision)) {
             return;
         }
-        self.jobs.answerer.submit(move |_| {
+        self.jobs.answerer.submit(move |progress| {
             let precision = solved.outcome.as_ref().ok().map(|solution| &solution.precision);
             let answer = match question {
                 Question::Measure([a, b]) => {
                     Answer::Measured(precision.map(|precision| precision.measure(a, b)).unwrap_or_default())
                 }
+                Question::Cure(index) => Answer::Cured(Preview::of(&solved, index, progress)?.map(Box::new)),
                 Question::Strengthen(station) => Answer::Candidates(
                     precision.map(|precision| precision.strengthen(&solved.project, station)).unwrap_or_default(),
                 ),

@@ -2,10 +2,11 @@
 
 use egui::{CentralPanel, Frame, Panel, Ui};
 
-use super::fields::{ClosureField, LineField, ObservationField, RecordField, StationField};
+use super::fields::{ClosureField, ControlField, LineField, ObservationField, RecordField, StationField};
 use super::state::{Page, State, Tab};
 use super::table::TableView;
 use super::{Command, calculation, campaign, chrome, inspector, map, pages, panes};
+use crate::export::judgement::free_fit;
 
 /// What the views keep between frames.
 #[derive(Default)]
@@ -16,6 +17,7 @@ pub struct Views {
     stations: TableView<StationField>,
     observations: TableView<ObservationField>,
     lines: TableView<LineField>,
+    control: TableView<ControlField>,
     closures: TableView<ClosureField>,
     forms: calculation::Forms,
     charts: panes::Charts,
@@ -35,6 +37,7 @@ impl Views {
             self.stations.id(),
             self.observations.id(),
             self.lines.id(),
+            self.control.id(),
             self.closures.id(),
             TableView::<RecordField>::default().id(),
         ]
@@ -111,6 +114,7 @@ impl Views {
             (Tab::Stations, "Stations".to_owned()),
             (Tab::Observations, "Observations".to_owned()),
             (Tab::Lines, "Lines".to_owned()),
+            (Tab::Control, "Control".to_owned()),
             (Tab::Closures, "Closures".to_owned()),
             (Tab::Blunders, counted("Blunders", state.solution().map_or(0, |solution| solution.outliers))),
             (Tab::Charts, "Charts".to_owned()),
@@ -126,6 +130,9 @@ impl Views {
                 Tab::Stations => self.stations.bar(ui, state, out),
                 Tab::Observations => self.observations.bar(ui, state, out),
                 Tab::Lines => self.lines.bar(ui, state, out),
+                Tab::Control => state.control().into_iter().for_each(|check| {
+                    ui.weak(format!("The network adjusted free, and fitted on its control; {}.", free_fit(check)));
+                }),
                 Tab::Closures => self.closures.bar(ui, state, out),
                 Tab::Blunders | Tab::Charts | Tab::Problems => {}
             }
@@ -134,6 +141,10 @@ impl Views {
             Tab::Stations => self.stations.show(ui, state, out),
             Tab::Observations => self.observations.show(ui, state, out),
             Tab::Lines => self.lines.show(ui, state, out),
+            Tab::Control => match state.document.control.as_ref().map(|control| &control.result) {
+                Some(Err(cause)) => _ = ui.weak(cause.to_string()),
+                _ => self.control.show(ui, state, out),
+            },
             Tab::Closures => match state.document.closures.as_ref().map(|closures| &closures.result) {
                 Some(Err(cause)) => _ = ui.weak(cause.to_string()),
                 _ => self.closures.show(ui, state, out),

@@ -8,7 +8,7 @@ mod choices;
 mod chrome;
 mod command;
 mod crs_picker;
-
+mod cures;
 mod fields;
 mod files;
 mod inspector;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::cures::Preview;
 use super::files::{Dialog, Stamp};
 use super::panes::ChartData;
 use super::preferences::Preferences;
@@ -13,7 +14,7 @@ use crate::campaign::Report;
 use crate::feedback::Diagnostic;
 use crate::job::{Calculation, Task};
 use crate::network::closures::Closures;
-use crate::network::{Candidate, Difference, Estimate, Outcome, Solution};
+use crate::network::{Candidate, ControlCheck, Difference, Estimate, Judgement, Outcome, Solution, judgement_of};
 use crate::project::{
     Campaign, CampaignTable, Display, History, Kind, ObservationId, Project, RecordId, Revision, StationId,
 };
@@ -111,6 +112,7 @@ pub enum Tab {
     Stations,
     Observations,
     Lines,
+    Control,
     Closures,
     Blunders,
     Charts,
@@ -148,12 +150,15 @@ pub type Calculated = Worked<Result<Calculation, Refusal>>;
 pub enum Question {
     Measure([StationId; 2]),
     Strengthen(StationId),
+    /// What the cure of the explanation at this place would do.
+    Cure(usize),
 }
 
 #[derive(Debug, Clone)]
 pub enum Answer {
     Measured(Vec<Estimate>),
     Candidates(Vec<Candidate>),
+    Cured(Option<Box<Preview>>),
 }
 
 /// What belongs to one open project, and goes when another is opened.
@@ -175,7 +180,9 @@ pub struct Document {
     /// The station for which observations are proposed, and the proposal that is shown on the map.
     pub strengthening: Option<StationId>,
     pub preview: Option<usize>,
+    pub previewed_cure: Option<usize>,
     pub answer: Option<(Question, Answer)>,
+    pub control: Option<Arc<Worked<Result<ControlCheck, Diagnostic>>>>,
     pub closures: Option<Arc<Worked<Result<Closures, Diagnostic>>>>,
     /// What the page of a calculation asks for, and the last task that has ended.
     pub task: Option<Task>,
@@ -201,7 +208,9 @@ impl Document {
             dragged: None,
             strengthening: None,
             preview: None,
+            previewed_cure: None,
             answer: None,
+            control: None,
             closures: None,
             task: None,
             calculated: None,
@@ -262,6 +271,20 @@ impl State {
         self.document.solved.as_ref()?.outcome.as_ref().ok()
     }
 
+    /// That of the latest outcome, which may be stale.
+    pub fn judgement(&self) -> Option<&Judgement> {
+        Some(judgement_of(&self.document.solved.as_ref()?.outcome))
+    }
+
+    pub fn wants_control(&self) -> bool {
+        self.page == Page::Network && self.tab == Tab::Control
+    }
+
+    /// The latest, while it is wanted.
+    pub fn control(&self) -> Option<&ControlCheck> {
+        self.document.control.as_ref().filter(|_| self.wants_control())?.result.as_ref().ok()
+    }
+
     /// The latest report of the campaign that is shown, which may be stale.
     pub fn report(&self) -> Option<&Report> {
         self.document.solved.as_ref()?.report(self.page)
@@ -307,6 +330,9 @@ impl State {
 
     /// What the selection asks of the solution.
     pub fn question(&self) -> Option<Question> {
+        if let Some(index) = self.document.previewed_cure {
+            return Some(Question::Cure(index));
+        }
         let selection = self.selection();
         match (
             selection.stations.iter().copied().take(3).collect::<Vec<_>>().as_slice(),

@@ -8,7 +8,7 @@ use super::{FitFigures, Report, Residual, Unit};
 use crate::feedback::Progress;
 use crate::lsq::statistics::{critical_tau, level_of_each};
 use crate::lsq::{
-    Analysis, Covariance, Datum, Design, Layout, Pattern, Reliability, Snooper, Solver, Weights, reliability,
+    Analysis, Biases, Covariance, Datum, Design, Layout, Pattern, Reliability, Solver, Weights, reliability,
 };
 use crate::project::RecordId;
 
@@ -256,11 +256,12 @@ impl<K: Eq + Hash> Fitted<K> {
 
     /// The worst row if it is a gross outlier, with those that only it checks.
     fn gross_row(&self, significance: f64) -> Option<Vec<usize>> {
-        let mut snooper = Snooper::new(&self.solver, &self.residuals, &self.reliability);
-        let (row, w) = snooper.worst()?;
+        let mut biases = Biases::new(&self.solver, &self.residuals, &self.reliability);
+        let row = biases.worst()?;
+        let w = biases.gain_of(row).sqrt();
         let of_the_others = ((self.sum_of_squares - w * w) / (self.degrees_of_freedom as f64 - 1.0)).max(1.0).sqrt();
         (w > self.limit(significance) && w > GROSS * of_the_others)
-            .then(|| snooper.remove(row).into_iter().chain([row]).collect())
+            .then(|| biases.take_out(row).into_iter().chain([row]).collect())
     }
 
     /// Pope's test, as the size of w that fails it.

@@ -7,6 +7,7 @@ use super::run;
 use crate::feedback::{Choice, Diagnostic, Severity};
 use crate::project::{
     Campaign, Edit, Instrument, InstrumentId, InstrumentUnknowns, Invalid, Kind, Observation, ObservationId, Project,
+    RecordId,
 };
 use crate::units::Measure;
 
@@ -23,6 +24,8 @@ pub struct Reduced {
     pub heights: [f64; 2],
     /// With the rows before it, nearest first.
     pub correlations: Vec<f64>,
+    /// The pointings that it is the mean of. Empty if it comes from another table.
+    pub pointings: Vec<RecordId>,
 }
 
 impl Reduced {
@@ -37,11 +40,12 @@ impl Reduced {
             instrument: None,
             heights: [0.0; 2],
             correlations: Vec::new(),
+            pointings: Vec::new(),
         }
     }
 }
 
-fn reports(project: &Project) -> impl Iterator<Item = super::Report> {
+pub(super) fn reports(project: &Project) -> impl Iterator<Item = super::Report> {
     project.campaigns().into_iter().filter(|campaign| campaign.feeds_network()).map(|campaign| run(project, campaign))
 }
 

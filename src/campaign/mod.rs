@@ -8,12 +8,14 @@ mod longitude;
 mod reduction;
 mod report;
 mod rounds;
+mod source;
 mod station_angles;
 mod transit;
 mod zenith_sector;
 
 pub use feed::{network_notes, refreshed, with_errors_in_network};
 pub use report::{Estimate, FitFigures, Report, Residual, Unit};
+pub use source::at_the_source;
 
 use crate::feedback::{Diagnostic, count};
 use crate::project::{Campaign, CampaignTable, Project, Record, RecordId};

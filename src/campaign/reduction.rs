@@ -88,6 +88,7 @@ pub fn reduce(
                     set: set_of(one).filter(|_| kind == Kind::Direction),
                     sigma: sigma.map(|sigma| sigma / kind.error_quantity().si_per_error_unit()),
                     instrument: id,
+                    pointings: same.iter().map(|one| one.row.0).collect(),
                     heights: ["instrument_height", "target_height"].map(|column| one.number(column).unwrap_or(0.0)),
                     ..Reduced::new(kind, one.text("station"), one.text("target"), measure(kind, value))
                 });

@@ -18,7 +18,7 @@ use crate::{campaign, import};
     name = "heliotrop",
     version,
     args_conflicts_with_subcommands = true,
-    after_help = "Exit status: 0 solved, even if a test fails; 1 a file cannot be read or written; 2 wrong usage; 3 no solution."
+    after_help = "Exit status: 0 solved, even if a test fails; 1 a file cannot be read or written; 2 wrong usage; 3 no solution; 4 a verdict that is not good, with --strict."
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -32,7 +32,7 @@ pub struct Arguments {
 #[derive(Debug, Subcommand)]
 pub enum Command {
     /// Adjust the network
-    Adjust(Solve),
+    Adjust(Adjust),
     /// Misclosures of triangles, traverses and levelling loops, before any adjustment
     Closures(Solve),
     /// Solve for instrument errors, or whichever campaigns the files hold
@@ -68,9 +68,10 @@ pub enum Command {
 impl Command {
     pub fn files(&self) -> &[PathBuf] {
         match self {
-            Self::Adjust(solve) | Self::Closures(solve) | Self::Collimate(solve) | Self::Fit(Fit { solve, .. }) => {
-                &solve.files
-            }
+            Self::Adjust(Adjust { solve, .. })
+            | Self::Closures(solve)
+            | Self::Collimate(solve)
+            | Self::Fit(Fit { solve, .. }) => &solve.files,
             Self::Transform(Transform { files, .. }) | Self::Convert { files, .. } => files,
             Self::Crs { .. } | Self::Tool { .. } | Self::Examples { .. } | Self::Completions { .. } => &[],
         }
@@ -78,9 +79,10 @@ impl Command {
 
     pub fn wants_json(&self) -> bool {
         match self {
-            Self::Adjust(solve) | Self::Closures(solve) | Self::Collimate(solve) | Self::Fit(Fit { solve, .. }) => {
-                solve.json
-            }
+            Self::Adjust(Adjust { solve, .. })
+            | Self::Closures(solve)
+            | Self::Collimate(solve)
+            | Self::Fit(Fit { solve, .. }) => solve.json,
             Self::Transform(transform) => transform.json,
             Self::Tool { call } => call.options.json,
             Self::Crs { .. } | Self::Convert { .. } | Self::Examples { .. } | Self::Completions { .. } => false,
@@ -101,6 +103,28 @@ pub struct Solve {
     pub output: Vec<PathBuf>,
     #[command(flatten)]
     pub choices: Choices,
+}
+
+#[derive(Debug, Args)]
+pub struct Adjust {
+    #[command(flatten)]
+    pub extras: Extras,
+    #[command(flatten)]
+    pub solve: Solve,
+}
+
+/// What only an adjustment on the command line can be asked for.
+#[derive(Debug, Default, Args)]
+pub struct Extras {
+    /// Apply the cure of the best explanation while it has no rival, and say what was done. The input is not changed
+    #[arg(long, conflicts_with = "design")]
+    pub mend: bool,
+    /// Exit with status 4 unless the verdict is good
+    #[arg(long)]
+    pub strict: bool,
+    /// Also adjust free, fit that on the fixed stations, and give each one's misfit
+    #[arg(long, conflicts_with = "design")]
+    pub check_control: bool,
 }
 
 #[derive(Debug, Args)]
@@ -185,6 +209,9 @@ pub struct Choices {
     /// Do not scale precisions by the variance factor
     #[arg(long)]
     a_priori: bool,
+    /// Scale precisions only where the variance factor is too large for the global test
+    #[arg(long, conflicts_with = "a_priori")]
+    scale_if_failed: bool,
     /// Test for outliers with Pope's tau in place of Baarda's w
     #[arg(long)]
     tau: bool,
@@ -229,13 +256,15 @@ impl Choices {
 
     fn settings(&self, settings: &Settings) -> Settings {
         let estimator = self.design.then_some(Estimator::Design).or(self.robust.then_some(Estimator::Robust));
+        let scaling =
+            self.a_priori.then_some(Scaling::APriori).or(self.scale_if_failed.then_some(Scaling::IfTestFails));
         Settings {
             free: settings.free || self.free,
             snoop: settings.snoop || self.snoop,
             variance_components: settings.variance_components || self.variance_components,
             curvature: settings.curvature || self.curvature,
             estimator: estimator.unwrap_or(settings.estimator),
-            scaling: if self.a_priori { Scaling::APriori } else { settings.scaling },
+            scaling: scaling.unwrap_or(settings.scaling),
             outlier_test: if self.tau { OutlierTest::Tau } else { settings.outlier_test },
             significance: self.significance.unwrap_or(settings.significance),
             refraction: self.refraction.unwrap_or(settings.refraction),

@@ -26,6 +26,7 @@ fn flag(choice: Choice) -> String {
         Choice::Refraction => format!("--refraction {}", Choice::USUAL_REFRACTION),
         Choice::RefractionAndCurvature => format!("{} --curvature", flag(Choice::Refraction)),
         Choice::ShiftToWgs84 | Choice::DatumShift => "--shift dx,dy,dz[,rx,ry,rz,ppm]".into(),
+        Choice::ScaleIfFailed => "--scale-if-failed".into(),
         Choice::Sigmas => "--sigma".into(),
         Choice::InstrumentErrors => "--instrument-errors".into(),
         Choice::Import(choice) => import_flag(choice).into(),

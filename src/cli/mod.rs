@@ -1,5 +1,6 @@
 //! The command line.
 
+mod adjust;
 mod arguments;
 mod calculators;
 mod coordinates;
@@ -19,7 +20,8 @@ use crate::import::{Imported, Options, Refused};
 use crate::job::Launch;
 use crate::project::Project;
 use crate::{campaign, export, job, network};
-use arguments::{Arguments, Choices, Command, Solve};
+use adjust::adjust;
+use arguments::{Adjust, Arguments, Choices, Command, Extras, Solve};
 use progress::with_bar;
 
 /// The summary on a terminal lists no more than this.
@@ -30,6 +32,7 @@ enum Status {
     File = 1,
     Usage = 2,
     Unsolved = 3,
+    NotGood = 4,
 }
 
 struct Failure(Status, Vec<Diagnostic>);
@@ -52,8 +55,8 @@ pub fn run(open_window: impl FnOnce(Launch) -> Result<(), String>) -> ExitCode {
     let wants_json = command.as_ref().is_some_and(Command::wants_json);
     let inputs = command.as_ref().map_or(&files[..], Command::files).to_vec();
     let done = || match command {
-        Some(Command::Adjust(Solve { files, json, output, choices })) => {
-            adjust(load(&files, &choices, &output)?, &output, json)
+        Some(Command::Adjust(Adjust { extras, solve: Solve { files, json, output, choices } })) => {
+            adjust(load(&files, &choices, &output)?, &extras, &output, json)
         }
         Some(Command::Collimate(Solve { files, json, output, choices })) => {
             collimate(load(&files, &choices, &output)?, &output, json)
@@ -81,7 +84,8 @@ pub fn run(open_window: impl FnOnce(Launch) -> Result<(), String>) -> ExitCode {
             list(inputs.iter().map(|path| path.display().to_string()))
         ))]);
     }
-    if wants_json {
+    // An adjustment that ends so has printed all that it found, and passes nothing on.
+    if wants_json && !diagnostics.is_empty() {
         _ = print(|out| json::write_failure(out, diagnostics.iter()));
     }
     ExitCode::from(status as u8)
@@ -108,7 +112,7 @@ fn workbench(
     if imported.project.leading_campaign().is_some() {
         collimate(imported, &[], false)
     } else {
-        adjust(imported, &[], false)
+        adjust(imported, &Extras::default(), &[], false)
     }
 }
 
@@ -136,34 +140,6 @@ fn collimate(
     })?;
     report(&found);
     Ok(())
-}
-
-fn adjust(
-    Imported { project, diagnostics: notes }: Imported,
-    outputs: &[PathBuf],
-    as_json: bool,
-) -> Result<(), Failure> {
-    let outcome = with_bar(|progress| network::adjust(&project, progress)).map_err(Diagnostic::error)?;
-    let solution =
-        outcome.map_err(|unsolved| Failure(Status::Unsolved, [unsolved.diagnostics, notes.clone()].concat()))?;
-    let remarks = write_all(outputs, Subject { project: &project, solution: Some(&solution), notes: &notes })?;
-    print(|out| {
-        if as_json { json::write(out, &project, &solution, &notes) } else { write_summary(out, &project, &solution) }
-    })?;
-    report(&notes);
-    report(&solution.diagnostics);
-    report(&remarks);
-    // The process ends here, and freeing a large network piece by piece would only delay that.
-    std::mem::forget((project, solution));
-    Ok(())
-}
-
-fn write_summary(out: &mut dyn Write, project: &Project, solution: &network::Solution) -> io::Result<()> {
-    summary::write(out, project, solution, MOST_STATIONS)?;
-    match project.stations().len().saturating_sub(MOST_STATIONS) {
-        0 => Ok(()),
-        more => writeln!(out, "  … and {more} more; -o FILE.csv writes them all."),
-    }
 }
 
 fn closures(

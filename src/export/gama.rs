@@ -60,7 +60,13 @@ pub fn write(out: &mut dyn Write, subject: Subject) -> io::Result<Remarks> {
         "<description>{}</description>",
         xml_text(format!("{}\n{}", project.title, project.description).trim())
     )?;
-    let scaling = if settings.scaling == Scaling::APriori { "apriori" } else { "aposteriori" };
+    let is_scaled = match settings.scaling {
+        Scaling::APosteriori => true,
+        Scaling::APriori => false,
+        // Gama has no such choice, so it gets what that has come to.
+        Scaling::IfTestFails => subject.solution.is_some_and(|solution| solution.is_a_posteriori),
+    };
+    let scaling = if is_scaled { "aposteriori" } else { "apriori" };
     writeln!(
         out,
         "<parameters sigma-apr=\"1\" conf-pr=\"{}\" tol-abs=\"100000\" sigma-act=\"{scaling}\"/>\n<points-observations>",

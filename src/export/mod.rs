@@ -10,6 +10,7 @@ mod gama;
 mod geojson;
 mod gsi;
 pub mod json;
+pub mod judgement;
 mod kml;
 mod landxml;
 mod observations_csv;
@@ -53,7 +54,7 @@ pub fn write(out: &mut dyn Write, format: Format, subject: Subject) -> io::Resul
         Format::Observations => return observations_csv::write(out, subject),
         Format::Json => json::write(out, project, solved()?, notes)?,
         Format::Summary => {
-            summary::write(out, project, solved()?, usize::MAX)?;
+            summary::write(out, project, solved()?, notes, usize::MAX)?;
             write_diagnostics(out, solved()?.diagnostics.iter().chain(notes))?;
         }
         Format::Report => report::write(out, subject, solved()?)?,

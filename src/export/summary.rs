@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::tables;
-use crate::feedback::count;
-use crate::network::Solution;
+use super::{judgement, tables};
+use crate::feedback::{Diagnostic, count};
+use crate::network::{Solution, Status};
 use crate::project::Project;
 
 /// What the adjustment was done on.
@@ -16,15 +16,32 @@ pub fn outliers(solution: &Solution) -> String {
     if solution.outliers == 0 { "no outliers".into() } else { count(solution.outliers, "outlier") }
 }
 
-/// Lists at most `most_stations` stations.
-pub fn write(out: &mut dyn Write, project: &Project, solution: &Solution, most_stations: usize) -> io::Result<()> {
+/// Lists at most `most_stations` stations. `notes` are the diagnostics from reading the files.
+pub fn write(
+    out: &mut dyn Write,
+    project: &Project,
+    solution: &Solution,
+    notes: &[Diagnostic],
+    most_stations: usize,
+) -> io::Result<()> {
     if !project.title.is_empty() {
         writeln!(out, "{}\n", project.title)?;
     }
+    let verdict = solution.judgement.verdict.with_notes(notes);
+    let words = verdict.words(project);
+    writeln!(out, "Verdict: {}", verdict.status.name())?;
+    let headline = (verdict.status != Status::Good || verdict.is_design).then(|| words.headline + ".");
+    for line in headline.into_iter().chain([words.detail]).chain(words.caveats) {
+        writeln!(out, "  {line}")?;
+    }
+    writeln!(out)?;
     tables::overview(project, solution).write(out)?;
     tables::groups(project, solution).write(out)?;
     tables::worst(project, solution).write(out)?;
+    judgement::vectors(project, solution, tables::WORST_SHOWN).write(out)?;
     tables::parameters(solution).write(out)?;
+    solution.control.iter().try_for_each(|check| judgement::control(project, check).write(out))?;
+    judgement::shifts(project, solution, most_stations).write(out)?;
     tables::stations(project, solution, most_stations).write(out)
 }
 

@@ -7,7 +7,7 @@ use crate::network::{Solution, StationResult};
 use crate::project::{Display, Estimator, Project};
 use crate::units::{Angle, Quantity, fixed, grouped};
 
-const WORST_SHOWN: usize = 5;
+pub const WORST_SHOWN: usize = 5;
 
 pub fn overview(project: &Project, solution: &Solution) -> Table {
     let mut rows = Vec::new();

@@ -12,6 +12,8 @@ pub enum Choice {
     Refraction,
     /// That, and the curve of the earth in a plane.
     RefractionAndCurvature,
+    /// Scale the precisions only if the global test fails.
+    ScaleIfFailed,
     ShiftToWgs84,
     /// The sigmas of an instrument.
     Sigmas,

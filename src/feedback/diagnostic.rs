@@ -41,14 +41,24 @@ pub struct Diagnostic {
     pub(crate) place: Option<Place>,
     pub(crate) stations: Vec<Arc<str>>,
     /// Slots of the project's observation table.
-    pub(crate) observations: Vec<usize>,
+    pub(crate) observations: Box<[usize]>,
     pub(crate) choice: Option<Choice>,
+    /// Its place among the explanations of its adjustment, if it words one.
+    pub(crate) explanation: Option<usize>,
 }
 
 impl Diagnostic {
     fn new(severity: Severity, message: impl fmt::Display) -> Self {
         let message = message.to_string();
-        Self { severity, message, place: None, stations: Vec::new(), observations: Vec::new(), choice: None }
+        Self {
+            severity,
+            message,
+            place: None,
+            stations: Vec::new(),
+            observations: Box::default(),
+            choice: None,
+            explanation: None,
+        }
     }
 
     pub(crate) fn error(message: impl fmt::Display) -> Self {

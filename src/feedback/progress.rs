@@ -8,7 +8,10 @@ pub struct Cancelled;
 
 /// Shared between a job, which reports its stage, and whoever watches it and may cancel it.
 #[derive(Debug, Clone, Default)]
-pub struct Progress(Arc<Shared>);
+pub struct Progress {
+    shared: Arc<Shared>,
+    is_quiet: bool,
+}
 
 #[derive(Debug, Default)]
 struct Shared {
@@ -21,17 +24,25 @@ struct Shared {
 impl Progress {
     /// One that keeps a log, for benchmarks.
     pub fn logged() -> Self {
-        Self(Arc::new(Shared { log: Some(Mutex::default()), ..Shared::default() }))
+        Self { shared: Arc::new(Shared { log: Some(Mutex::default()), ..Shared::default() }), is_quiet: false }
+    }
+
+    /// For work within a stage: it hears a cancellation, but announces nothing.
+    pub fn quiet(&self) -> Self {
+        Self { is_quiet: true, ..self.clone() }
     }
 
     pub fn log(&self) -> Vec<(&'static str, Instant)> {
-        self.0.log.iter().flat_map(|log| log.lock().unwrap_or_else(PoisonError::into_inner).clone()).collect()
+        self.shared.log.iter().flat_map(|log| log.lock().unwrap_or_else(PoisonError::into_inner).clone()).collect()
     }
 
     /// Announces a stage and the share of the job that is done.
     pub fn enter(&self, stage: &'static str, done: f32) -> Result<(), Cancelled> {
-        *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner) = (stage, done);
-        self.0
+        if self.is_quiet {
+            return self.check();
+        }
+        *self.shared.stage.lock().unwrap_or_else(PoisonError::into_inner) = (stage, done);
+        self.shared
             .log
             .iter()
             .for_each(|log| log.lock().unwrap_or_else(PoisonError::into_inner).push((stage, Instant::now())));
@@ -40,19 +51,22 @@ impl Progress {
 
     /// Within the stage.
     pub fn advance(&self, done: f32) -> Result<(), Cancelled> {
-        self.0.stage.lock().unwrap_or_else(PoisonError::into_inner).1 = done;
+        if self.is_quiet {
+            return self.check();
+        }
+        self.shared.stage.lock().unwrap_or_else(PoisonError::into_inner).1 = done;
         self.check()
     }
 
     pub fn check(&self) -> Result<(), Cancelled> {
-        if self.0.cancelled.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) }
+        if self.shared.cancelled.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) }
     }
 
     pub fn cancel(&self) {
-        self.0.cancelled.store(true, Ordering::Relaxed);
+        self.shared.cancelled.store(true, Ordering::Relaxed);
     }
 
     pub fn stage(&self) -> (&'static str, f32) {
-        *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner)
+        *self.shared.stage.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -4,19 +4,12 @@ const MOST_NAMES: usize = 6;
 
 /// `A`, `A and B`, `A, B and C`; a long list ends with the number left out.
 pub fn list<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
-    with_conjunction(names.into_iter().collect(), "and")
-}
-
-pub fn either<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
-    with_conjunction(names.into_iter().collect(), "or")
-}
-
-fn with_conjunction<T: AsRef<str>>(names: Vec<T>, word: &str) -> String {
+    let names: Vec<T> = names.into_iter().collect();
     let joined = |names: &[T]| names.iter().map(AsRef::as_ref).collect::<Vec<_>>().join(", ");
     match names.as_slice() {
         [] | [_] => joined(&names),
-        [first @ .., last] if names.len() <= MOST_NAMES => format!("{} {word} {}", joined(first), last.as_ref()),
-        _ => format!("{} {word} {} more", joined(&names[..MOST_NAMES - 1]), names.len() - MOST_NAMES + 1),
+        [first @ .., last] if names.len() <= MOST_NAMES => format!("{} and {}", joined(first), last.as_ref()),
+        _ => format!("{} and {} more", joined(&names[..MOST_NAMES - 1]), names.len() - MOST_NAMES + 1),
     }
 }
 

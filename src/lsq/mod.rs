@@ -5,6 +5,7 @@
 //! [`reliability`] gives the figures of each row.
 
 mod analysis;
+mod biases;
 mod covariance;
 mod design;
 mod factor;
@@ -13,7 +14,6 @@ mod null_space;
 mod ordering;
 mod reliability;
 mod selected_inverse;
-mod snooping;
 mod solver;
 pub mod statistics;
 #[cfg(test)]
@@ -23,12 +23,12 @@ mod tree;
 mod weights;
 
 pub use analysis::{Analysis, BareMatrix};
+pub use biases::{Bias, Biases, Column};
 pub use covariance::Covariance;
 pub use design::{Design, Pattern};
 pub use null_space::null_vectors;
 pub use ordering::Layout;
 pub use reliability::{Reliability, reliability};
-pub use snooping::Snooper;
 pub use solver::{Constraint, Datum, Solver};
 pub use weights::{Correlated, Weights};
 

@@ -146,18 +146,40 @@ impl Solver {
         self.solve(vector, std::iter::empty())
     }
 
+    /// The same for several at once, which reads the factor only once.
+    pub fn covariance_times_each(&self, vectors: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        let mut solved = vectors.concat();
+        self.factor.solve(&mut solved);
+        let finish = |(vector, solved): (&Vec<f64>, &[f64])| self.bordered(solved.to_vec(), self.excess(vector));
+        vectors.iter().zip(solved.chunks(self.factor.scale.len().max(1))).map(finish).collect()
+    }
+
     fn solve(&self, mut vector: Vec<f64>, conditions: impl Iterator<Item = f64>) -> Vec<f64> {
-        let columns = || self.solved_border.as_slice().chunks_exact(self.solved_border.nrows().max(1));
-        let mut excess = DVector::zeros(self.border_scale.len());
-        excess.iter_mut().zip(columns()).for_each(|(excess, column)| *excess = dot(column, &vector));
+        let mut excess = self.excess(&vector);
         for (index, value) in conditions.enumerate() {
             excess[index] -= value * self.border_scale[index];
         }
         self.factor.solve(&mut vector);
-        for (column, multiplier) in columns().zip(&(&self.schur_inverse * excess)) {
-            vector.iter_mut().zip(column).for_each(|(value, entry)| *value -= multiplier * entry);
+        self.bordered(vector, excess)
+    }
+
+    fn border_columns(&self) -> impl Iterator<Item = &[f64]> {
+        self.solved_border.as_slice().chunks_exact(self.solved_border.nrows().max(1))
+    }
+
+    /// By how much the sparse solution for `vector` misses each condition of the border.
+    fn excess(&self, vector: &[f64]) -> DVector<f64> {
+        let mut excess = DVector::zeros(self.border_scale.len());
+        excess.iter_mut().zip(self.border_columns()).for_each(|(excess, column)| *excess = dot(column, vector));
+        excess
+    }
+
+    /// Corrects a sparse solution so that it meets them.
+    fn bordered(&self, mut solved: Vec<f64>, excess: DVector<f64>) -> Vec<f64> {
+        for (column, multiplier) in self.border_columns().zip(&(&self.schur_inverse * excess)) {
+            solved.iter_mut().zip(column).for_each(|(value, entry)| *value -= multiplier * entry);
         }
-        vector
+        solved
     }
 }
 

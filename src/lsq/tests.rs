@@ -124,17 +124,17 @@ fn snooping_by_updates_equals_adjusting_again() {
     let mut network = Random::new(3, 30);
     let solver = network.solver().unwrap();
     let figures = |solver: &Solver| reliability(solver, &Covariance::new(solver, &Progress::default()), 0);
-    let mut updated = Snooper::new(&solver, &network.adjusted_residuals(&solver), &figures(&solver));
+    let mut updated = Biases::new(&solver, &network.adjusted_residuals(&solver), &figures(&solver));
     for row in [7, 40, 41] {
-        updated.remove(row);
+        updated.admit(&vec![(row, 1.0)]);
         network.sigmas[row] = f64::INFINITY;
     }
     let solver = network.solver().unwrap();
-    let fresh = Snooper::new(&solver, &network.adjusted_residuals(&solver), &figures(&solver));
+    let fresh = Biases::new(&solver, &network.adjusted_residuals(&solver), &figures(&solver));
     assert!((updated.sum_of_squares() - fresh.sum_of_squares()).abs() < 1e-9);
-    let (updated, fresh) = (updated.worst().unwrap(), fresh.worst().unwrap());
-    assert_eq!(updated.0, fresh.0);
-    assert!((updated.1 - fresh.1).abs() < 1e-9);
+    let worst = fresh.rows_above(0.0)[0];
+    assert_eq!(updated.rows_above(0.0)[0], worst);
+    assert!((updated.gain_of(worst) - fresh.gain_of(worst)).abs() < 1e-9);
 }
 
 #[test]

@@ -17,7 +17,7 @@ use crate::feedback::Diagnostic;
 use crate::units::{Angle, Measure};
 
 const FORMAT: &str = "heliotrop";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()

@@ -12,6 +12,8 @@ pub enum Scaling {
     #[default]
     APosteriori,
     APriori,
+    /// The variance factor where it is too large for the global test, so that chance never shrinks a precision.
+    IfTestFails,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -30,7 +30,7 @@ impl From<Geographic> for Position {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Axis {
     East,
     North,
@@ -39,6 +39,14 @@ pub enum Axis {
 
 impl Axis {
     pub const ALL: [Self; 3] = [Self::East, Self::North, Self::Up];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::East => "east",
+            Self::North => "north",
+            Self::Up => "height",
+        }
+    }
 }
 
 /// Some of a station's three coordinates. As text: letters of `enh`.

@@ -10,7 +10,7 @@ use super::overview::Overview;
 use super::{Half, Link, MapFrame, Marker, Scene, Symbol, bounds_of};
 use crate::geodesy::plane::{Point, heading};
 use crate::network::closures::{Closure, Closures};
-use crate::network::{Solution, Unsolved, Usage};
+use crate::network::{ControlCheck, Solution, Unsolved, Usage};
 use crate::project::{Observation, ObservationId, Project, Station, StationId};
 
 /// A project, and what its adjustment came to.
@@ -40,17 +40,27 @@ impl Scene {
             scene.marker_of[id.slot()] = Some(scene.markers.len() as u32);
             scene.markers.push(marker(&scene.frame, id, station, solved, dragged == Some(id)));
         }
-        let errors =
-            solved.and_then(|(_, outcome)| outcome.err()).into_iter().flat_map(|unsolved| &unsolved.diagnostics);
-        for name in errors.filter(|diagnostic| diagnostic.is_error()).flat_map(|error| error.stations()) {
-            if let Some(index) = project.station_named(name).and_then(|id| scene.marker_of[id.slot()]) {
-                scene.markers[index as usize].is_at_fault = true;
-            }
+        let judgement = solved
+            .map(|(_, outcome)| outcome.map_or_else(|unsolved| &*unsolved.judgement, |solution| &solution.judgement));
+        for &station in judgement.iter().flat_map(|judgement| &judgement.verdict.marked) {
+            scene.marker_mut(station).into_iter().for_each(|marker| marker.is_at_fault = true);
         }
         scene.add_links(project, solution);
         scene.arrange_schematic();
         scene.index();
         scene
+    }
+
+    fn marker_mut(&mut self, id: StationId) -> Option<&mut Marker> {
+        Some(&mut self.markers[(*self.marker_of.get(id.slot())?)? as usize])
+    }
+
+    /// Gives each control point the arrow of its misfit.
+    pub fn with_control(mut self, check: &ControlCheck) -> Self {
+        for point in check.points.iter().filter(|point| point.compared.any_horizontal()) {
+            self.marker_mut(point.station).into_iter().for_each(|marker| marker.misfit = Some(point.misfit.xy()));
+        }
+        self
     }
 
     /// Fills the triangles by their misclosures.
@@ -173,6 +183,7 @@ fn marker(frame: &MapFrame, id: StationId, station: &Station, solved: Option<Sol
         ellipse: result.and_then(|result| result.ellipse).filter(|ellipse| ellipse.major > 0.0),
         sigma_height: result.and_then(|result| result.sigmas[2]).filter(|&sigma| sigma > 0.0),
         shift: result.map_or(Point::zeros(), |result| result.shift.xy()),
+        misfit: None,
         is_at_fault: false,
         links: Vec::new(),
     }

@@ -6,7 +6,7 @@ use super::overview::MOST_IN_DETAIL;
 use super::{
     Colour, Colouring, Half, Layers, Link, Marker, Palette, Scene, Shape, Symbol, Viewport, graticule, labels, legend,
 };
-use crate::geodesy::plane::{Point, heading};
+use crate::geodesy::plane::{Point, bearing, heading};
 use crate::lsq::statistics::median;
 use crate::network::Ellipse;
 use crate::project::{Display, StationId};
@@ -14,6 +14,8 @@ use crate::units::round_down_nicely;
 
 /// The longest half axis, bar or shift, in pixels.
 const LARGEST_ERROR: f64 = 52.0;
+/// Control points are few and far apart, so their misfits have more room.
+const LONGEST_ARROW: f64 = 110.0;
 pub const MOST_LINKS: usize = 12_000;
 /// Below this length in pixels, a line has no room for a tick or a relative ellipse.
 const SHORTEST_WITH_DETAIL: f64 = 38.0;
@@ -28,6 +30,7 @@ pub struct Exaggeration {
     pub relative: Option<f64>,
     pub heights: Option<f64>,
     pub shifts: Option<f64>,
+    pub misfits: Option<f64>,
 }
 
 pub struct Request<'a> {
@@ -89,6 +92,12 @@ impl Exaggeration {
                 markers.iter().filter_map(|marker| Some(1.5 * marker.sigma_height?)).collect(),
             ),
             shifts: factor(layers.shifts, markers.iter().map(|marker| marker.shift.norm()).collect()),
+            misfits: markers
+                .iter()
+                .filter_map(|marker| Some(marker.misfit?.norm()))
+                .reduce(f64::max)
+                .filter(|&largest| largest > 1e-6)
+                .map(|largest| round_down_nicely(boost * LONGEST_ARROW / (largest * view.pixels_per_metre))),
         }
     }
 }
@@ -162,6 +171,24 @@ pub(super) fn symbol(symbol: Symbol, centre: Point, size: f64, palette: &Palette
     }
 }
 
+/// From `start` on the screen. `offset` is east and north in pixels, and `north` the bearing of true north on the map.
+pub fn arrow(start: Point, offset: Point, north: f64, colour: Colour) -> [Shape; 2] {
+    let along = on_screen(bearing(offset) + north);
+    let (tip, head) = (start + along * offset.norm(), offset.norm().min(10.0));
+    let (base, wing) = (tip - along * head, Point::new(-along.y, along.x) * 0.4 * head);
+    let points = vec![tip, base + wing, base - wing];
+    [
+        Shape::line([start, base], 2.2, colour),
+        Shape::Outline { points, fill: colour, width: 0.0, colour: Colour::CLEAR },
+    ]
+}
+
+/// Round a station that the verdict marks.
+pub(super) fn ring(centre: Point, size: f64, palette: &Palette) -> Shape {
+    let colour = palette.classes[3];
+    Shape::Disc { centre, radius: 14.0 * size as f32, fill: colour.with_opacity(50), width: 2.0, colour }
+}
+
 pub(super) fn cross(centre: Point, colour: Colour) -> [Shape; 2] {
     [Point::new(5.0, 5.0), Point::new(5.0, -5.0)].map(|arm| Shape::line([centre - arm, centre + arm], 2.5, colour))
 }
@@ -211,7 +238,7 @@ impl Canvas<'_> {
         }
         if let Some(factor) = exaggeration.shifts {
             let start = centre
-                - on_screen(crate::geodesy::plane::bearing(marker.shift) + marker.north)
+                - on_screen(bearing(marker.shift) + marker.north)
                     * marker.shift.norm()
                     * factor
                     * view.pixels_per_metre;
@@ -271,15 +298,14 @@ impl Canvas<'_> {
 
     fn marker(&mut self, marker: &Marker, size: f64) {
         let (centre, palette) = (self.request.view.screen_from_map(marker.at), self.request.palette);
-        if marker.is_at_fault {
-            let colour = palette.classes[3];
-            self.shapes.push(Shape::Disc {
+        self.shapes.extend(marker.is_at_fault.then(|| ring(centre, size, palette)));
+        if let Some((misfit, factor)) = marker.misfit.zip(self.request.exaggeration.misfits) {
+            self.shapes.extend(arrow(
                 centre,
-                radius: 12.0 * size as f32,
-                fill: colour.with_opacity(50),
-                width: 2.0,
-                colour,
-            });
+                misfit * factor * self.request.view.pixels_per_metre,
+                marker.north,
+                palette.shift,
+            ));
         }
         self.shapes.push(symbol(marker.symbol, centre, size, palette));
     }

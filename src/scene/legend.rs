@@ -1,6 +1,6 @@
 //! The legend, the scale bars and the north arrow.
 
-use super::draw::{OFF_DASH, PIXELS_PER_W, PLANNED_DASH, cross, symbol};
+use super::draw::{OFF_DASH, PIXELS_PER_W, PLANNED_DASH, cross, ring, symbol};
 use super::{Colour, Colouring, Half, Link, Marker, Palette, Request, Scene, Shape, Symbol};
 use crate::geodesy::plane::Point;
 use crate::units::{LengthUnit, grouped, round_down_nicely, trimmed};
@@ -86,6 +86,9 @@ fn keys<'a>(scene: &Scene, request: &'a Request, markers: &[&Marker], links: &[&
     let present = names.into_iter().filter(|(kind, _)| markers.iter().any(|marker| marker.symbol == *kind));
     let mut entries: Vec<Entry> =
         present.map(|(kind, name)| entry(name, move |left| vec![symbol(kind, middle(left), 0.9, palette)])).collect();
+    if markers.iter().any(|marker| marker.is_at_fault) {
+        entries.push(entry("Named by the verdict", move |left| vec![ring(middle(left), 0.5, palette)]));
+    }
     if any(&|half| layers.colouring.class(half).is_some()) {
         for (class, name) in layers.colouring.class_names().into_iter().enumerate() {
             let line = stroke(name, Palette::CLASS_WIDTHS[class], palette.classes[class], None);
@@ -162,6 +165,7 @@ fn bars<'a>(request: &'a Request, is_to_scale: bool) -> Vec<Entry<'a>> {
         (exaggeration.relative, format!("{confidence} relative ellipses"), palette.ellipse),
         (exaggeration.heights, "σ height".into(), palette.ellipse),
         (exaggeration.shifts, "shifts".into(), palette.shift),
+        (exaggeration.misfits, "misfits of the control".into(), palette.shift),
         (is_to_scale.then_some(1.0), "map".into(), palette.ink),
     ];
     let bar = |(factor, what, colour): (Option<f64>, String, Colour)| {

@@ -15,7 +15,7 @@ mod viewport;
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{AABB, RTree};
 
-pub use draw::{Exaggeration, MOST_LINKS, Request, draw, ellipse_outline};
+pub use draw::{Exaggeration, MOST_LINKS, Request, arrow, draw, ellipse_outline};
 pub use frame::MapFrame;
 pub use overview::MOST_IN_DETAIL;
 pub use shapes::{Colour, Shape};
@@ -48,7 +48,9 @@ pub struct Marker {
     pub sigma_height: Option<f64>,
     /// East and north from the starting position.
     pub shift: Point,
-    /// Named by an error.
+    /// East and north, where the check of the control is shown.
+    pub misfit: Option<Point>,
+    /// Marked by the verdict.
     pub is_at_fault: bool,
     /// Indices into [`Scene::links`].
     pub links: Vec<u32>,

@@ -93,7 +93,8 @@ impl<'de> Deserialize<'de> for Angle {
 
 /// The same direction in radians, within half a turn of zero.
 pub fn wrap(radians: f64) -> f64 {
-    radians - TAU * (radians / TAU).round()
+    // Most angles need nothing, and rounding is a call into the C library.
+    if radians.abs() < 3.0 { radians } else { radians - TAU * (radians / TAU).round() }
 }
 
 /// What a bare number means when it stands for an angle.

@@ -75,7 +75,10 @@ fn snooping_says_when_it_cannot_tell_which_observation_is_wrong() {
     let found = diagnostics(&with_settings(&project(&["name,height,fixed\nA,10,yes", lines]), |settings| {
         settings.snoop = true
     }));
-    assert!(found[0].to_string().contains("could as well be in height difference B → A"), "{found:?}");
+    assert!(
+        found[1].to_string().contains("fits about as well: Height difference B → A is 0.500 m too large"),
+        "{found:?}"
+    );
 }
 
 #[test]

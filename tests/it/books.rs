@@ -197,7 +197,7 @@ fn the_resection_of_munich_holds_a_blunder() {
     let solution = solve(&project);
     assert!(!solution.global_test.unwrap().passed() && solution.outliers > 0);
     assert!(
-        solution.diagnostics.iter().any(|found| found.to_string().contains("there is a blunder")),
+        solution.judgement.explanations.iter().any(|found| found.cause() == Cause::Blunder),
         "{:?}",
         solution.diagnostics
     );

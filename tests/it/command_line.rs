@@ -300,3 +300,63 @@ fn advice_names_its_flag_on_standard_error() {
     let report = folder.read("o.html").unwrap();
     assert!(report.contains("can estimate its collimation") && !report.contains("--instrument-errors"));
 }
+
+fn with_cases(names: &str) -> Folder {
+    let folder = Folder::new();
+    names.split(' ').for_each(|name| folder.write(name, &text(&format!("tests/data/cases/{name}"))));
+    folder
+}
+
+#[test]
+fn a_mistake_is_in_the_json_and_mending_leaves_the_input_alone() {
+    let files = "yard-stations.csv yard-prism.csv";
+    let folder = with_cases(files);
+    let run = folder.run(&format!("adjust {files} --json --strict"));
+    let (result, leader) = (run.json(), &run.json()["explanations"][0]);
+    assert_eq!((run.status, &result["verdict"]["status"]), (4, &"bad".into()));
+    assert_eq!((&leader["cause"], &leader["rival"], &leader["unit"]), (&"offset".into(), &false.into(), &"m".into()));
+    assert_close(leader["size"].as_f64().unwrap(), 0.030, 0.002);
+    let blamed = leader["observations"].as_array().unwrap();
+    assert!(blamed.iter().all(|at| result["observations"][at.as_u64().unwrap() as usize]["kind"] == "distance"));
+
+    let run = folder.run(&format!("adjust {files} --json --strict --mend -o mended.helio -o report.html"));
+    assert_eq!((run.status, &run.json()["mended"][0]["cause"]), (0, &"offset".into()));
+    assert_eq!(folder.read("yard-prism.csv").unwrap(), text("tests/data/cases/yard-prism.csv"));
+    assert_eq!(folder.run("adjust mended.helio --strict").status, 0);
+    assert!(folder.read("report.html").unwrap().contains("Mended: Every distance is 31 mm too long"));
+}
+
+#[test]
+fn a_job_with_no_solution_still_has_its_verdict_and_explanations() {
+    let run = with_cases("yard-stations.csv yard-feet.csv").run("adjust yard-stations.csv yard-feet.csv --json");
+    let result = run.json();
+    assert_eq!((run.status, &result["verdict"]["status"]), (3, &"bad".into()));
+    assert_eq!(result["explanations"][0]["cause"], "unit");
+}
+
+#[test]
+fn shifts_misfits_and_scaling_reach_the_json() {
+    let files = "triangle-stations.csv triangle.csv";
+    let result = with_cases(files).run(&format!("adjust {files} --json --check-control --scale-if-failed")).json();
+    let number = |pointer: &str| result.pointer(pointer).and_then(Value::as_f64).unwrap();
+    assert_close(number("/stations/2/shift_north"), number("/stations/2/north") - 2300.0, 1e-6);
+    assert_close(number("/control/0/misfit_east"), -number("/control/1/misfit_east"), 1e-6);
+    assert_eq!(result["scaling"], "a_priori");
+}
+
+#[test]
+fn an_antenna_height_shows_in_the_up_of_a_vector() {
+    let folder = Folder::new();
+    folder.write("s.csv", "name,latitude,longitude,height,fixed\nA,45,0,0,yes\nB,45,0.001,0,");
+    // The second session is 0.1 m higher, which at latitude 45° is as much in X as in Z.
+    let sessions = [("delta_x", 0.0, 0.0707), ("delta_y", 78.8, 78.8), ("delta_z", 0.0, 0.0707)];
+    let lines = table("kind,from,to,value,sigma", [true, false], |is_first| {
+        let line = |(kind, first, second)| format!("{kind},A,B,{},0.003", if is_first { first } else { second });
+        sessions.map(line).join("\n")
+    });
+    folder.write("v.csv", &lines);
+    let first = &folder.run("adjust s.csv v.csv --crs EPSG:4979 --json").json()["observations"][0];
+    for (key, expected) in [("residual_east", 0.0), ("residual_north", 0.0), ("residual_up", 0.05)] {
+        assert_close(first[key].as_f64().unwrap(), expected, 1e-4);
+    }
+}

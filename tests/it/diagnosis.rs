@@ -240,13 +240,13 @@ fn swapped_east_and_north() {
             .filter(|station| station.position.is_some())
             .map(|station| &*station.name)
             .collect();
-        assert_warns(&swapped(&project, |_| true), &given, &["East and north of all stations look swapped"]);
-        assert_warns(&swapped(&project, |name| name == "P12"), &["P12"], &["East and north of P12 look swapped"]);
+        assert_warns(&swapped(&project, |_| true), &given, &["East and north of all stations are swapped"]);
+        assert_warns(&swapped(&project, |name| name == "P12"), &["P12"], &["East and north of P12 are swapped"]);
     }
     assert_warns(
         &swapped(&Plan::default().build().project, |name| name == "P7"),
         &["P7"],
-        &["East and north of P7 look swapped"],
+        &["East and north of P7 are swapped"],
     );
 }
 
@@ -259,7 +259,7 @@ fn gon_read_as_degrees() {
                     *angle = Angle::from_degrees(angle.gon());
                 }
             });
-        assert_warns(&project, &[], &["gon were read as degrees", "--angle-unit gon"]);
+        assert_warns(&project, &[], &["are in gon", "read as degrees"]);
     }
 }
 
@@ -279,7 +279,7 @@ fn one_name_for_two_points() {
     for approximations in [true, false] {
         let project =
             renamed(&Plan { approximations, ..Plan::default() }.build().project, &["P16", "P18"], "P17", "P6");
-        assert_warns(&project, &["P6"], &["The name P6 seems to be used for two points", "where P17 lies"]);
+        assert_warns(&project, &["P6", "P17"], &["went to P17, not to P6"]);
     }
 }
 
@@ -301,10 +301,11 @@ fn a_failed_iteration_blames_the_blunder() {
     let stations: Vec<&str> =
         std::collections::BTreeSet::from_iter(culprit.stations()).into_iter().map(|id| project.name_of(id)).collect();
     let hurried = with_settings(&project, |settings| settings.max_iterations = 2);
-    assert_error(
+    assert_error(&hurried, &stations, &["did not converge in 2 iterations"]);
+    assert_warns(
         &hurried,
         &stations,
-        &["did not converge in 2 iterations", &format!("{} by 57.", project.describe(culprit))],
+        &[&format!("{} → {} is 57°17′", project.name_of(culprit.from), project.name_of(culprit.to.unwrap()))],
     );
 }
 
@@ -325,9 +326,9 @@ fn a_wrong_fixed_station_is_named_and_not_its_observations() {
             (*east, *north) = (*east + 0.18, *north - 0.24);
         }
     });
-    assert_warns(&project, &["P20"], &["The fixed coordinates of P20 seem to be off, by about 0.", "adjust it free"]);
+    assert_warns(&project, &["P20"], &["P20 is off by 0.", "this fixed station"]);
     let blunder = with_observations(&network, |row, observation| spoil(observation, if row == 1 { 0.3 } else { 0.0 }));
-    assert!(diagnostics(&blunder).iter().all(|found| !found.to_string().contains("fixed coordinates")));
+    assert!(diagnostics(&blunder).iter().all(|found| !found.to_string().contains("fixed station")));
 }
 
 #[test]

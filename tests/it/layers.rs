@@ -39,7 +39,7 @@ const STEPS: [&str; 6] = ["model", "start", "solve", "quality", "explain", "verd
 
 #[test]
 fn each_step_of_the_adjustment_uses_only_those_before_it() {
-    for (at, step) in STEPS.iter().enumerate().filter(|(_, step)| path("src/network").join(step).exists()) {
+    for (at, step) in STEPS.iter().enumerate() {
         for file in files(&path("src/network").join(step)) {
             let source = std::fs::read_to_string(&file).unwrap();
             assert!(!source.contains("super::super"), "{} leaves its folder unseen", file.display());
@@ -85,8 +85,7 @@ fn names_a_flag(line: &str) -> bool {
 #[test]
 fn only_the_command_line_names_a_flag() {
     assert!(names_a_flag("\"Choose one (--crs).\"") && names_a_flag("\"… -o FILE.csv writes them\""));
-    let exempt = [path("src/cli"), path("src/network")];
-    for file in files(&path("src")).iter().filter(|file| !exempt.iter().any(|folder| file.starts_with(folder))) {
+    for file in files(&path("src")).iter().filter(|file| !file.starts_with(path("src/cli"))) {
         let source = String::from_utf8_lossy(&std::fs::read(file).unwrap()).into_owned();
         let named = source.lines().find(|line| names_a_flag(line));
         assert!(named.is_none(), "{} names a flag, and should advise a `Choice`: {named:?}", file.display());

@@ -57,8 +57,8 @@ fn a_file_cut_short_anywhere_is_refused() {
 
 #[test]
 fn a_newer_version_is_refused_as_that() {
-    let newer = text("projects/holkens.helio").replace("\"version\": 1,", "\"version\": 2, \"future\": [],");
-    assert!(refusal(&newer).contains("newer Heliotrop, in format version 2"));
+    let newer = text("projects/holkens.helio").replace("\"version\": 2,", "\"version\": 3, \"future\": [],");
+    assert!(refusal(&newer).contains("newer Heliotrop, in format version 3"));
 }
 
 #[test]

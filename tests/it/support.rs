@@ -217,3 +217,25 @@ pub fn assert_same_result(project: &Project, expected: &Project, tolerance: f64)
         assert_close(found.height.unwrap_or(0.0), wanted.height.unwrap_or(0.0), tolerance);
     }
 }
+
+/// From `tests/data/cases`: the names of files, without their ending.
+pub fn case_on(crs: Option<&str>, names: &str) -> Project {
+    let files = Vec::from_iter(names.split(' ').map(|name| text(&format!("tests/data/cases/{name}.csv"))));
+    project_on(crs, &Vec::from_iter(files.iter().map(String::as_str)))
+}
+
+pub fn case(names: &str) -> Project {
+    case_on(None, names)
+}
+
+/// The tutorial's job, with its blunder switched off and the east of C1 at this value.
+pub fn depot(east_of_c1: f64) -> Project {
+    let files = ["depot.gsi", "depot-control.csv"].map(|name| path(&format!("projects/{name}")));
+    let job = load(Project::default(), &files, &Options::default(), &Progress::default()).unwrap().project;
+    let (sound, _) = mend(&job, &Progress::default()).unwrap();
+    with_stations(&sound, |station| {
+        if let (Some(Position::Grid { east, .. }), "C1") = (&mut station.position, &*station.name) {
+            *east = east_of_c1;
+        }
+    })
+}

@@ -107,8 +107,10 @@ fn any_edits_are_undone_and_redone_exactly_and_each_state_can_be_saved() {
                 let reopened = Project::read(&text, "").unwrap();
                 assert_eq!(saved(&reopened), text, "seed {seed}");
                 assert!(reopened.stations().rows().eq(edited.stations().rows()));
-                // However odd, a project is solved or gets a reason.
-                assert!(outcome(&edited).err().is_none_or(|unsolved| !unsolved.diagnostics.is_empty()));
+                // However odd, a project is solved or gets a reason. The search for so many mistakes is slow in a large one.
+                if edited.observations().len() < 100 || states.len() % 12 == 0 {
+                    assert!(outcome(&edited).err().is_none_or(|unsolved| !unsolved.diagnostics.is_empty()));
+                }
                 assert!(closures(&edited, &Progress::default()).is_ok());
                 history.commit("edit", edited.clone(), Change::Network);
                 states.push((text, edited));

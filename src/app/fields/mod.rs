@@ -2,12 +2,14 @@
 //! The tables, the clipboard and the inspector all go through these. Nothing here draws.
 
 mod closure;
+mod control;
 mod line;
 mod observation;
 mod record;
 mod station;
 
 pub use closure::ClosureField;
+pub use control::ControlField;
 pub use line::LineField;
 pub use observation::ObservationField;
 pub use record::RecordField;
@@ -15,8 +17,8 @@ pub use station::StationField;
 
 use super::state::{Page, Selection, Solved, State};
 use crate::campaign::Report;
-use crate::network::Solution;
 use crate::network::closures::Closures;
+use crate::network::{ControlCheck, Solution};
 use crate::project::{CampaignTable, Display, Edit, Project, Station, StationId};
 use crate::units::{ParseError, Quantity, fixed, parse_number};
 
@@ -29,6 +31,7 @@ pub struct Data<'a> {
     pub table: CampaignTable,
     pub report: Option<&'a Report>,
     pub closures: Option<&'a Closures>,
+    pub control: Option<&'a ControlCheck>,
 }
 
 impl<'a> Data<'a> {
@@ -40,11 +43,16 @@ impl<'a> Data<'a> {
             table: if let Page::Campaign(table) = page { table } else { CampaignTable::Pointings },
             report: solved.and_then(|solved| solved.report(page)),
             closures: None,
+            control: None,
         }
     }
 
     pub fn of(state: &'a State) -> Self {
-        Self { closures: state.closures(), ..Self::new(state.project(), state.document.solved.as_deref(), state.page) }
+        Self {
+            closures: state.closures(),
+            control: state.control(),
+            ..Self::new(state.project(), state.document.solved.as_deref(), state.page)
+        }
     }
 }
 

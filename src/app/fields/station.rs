@@ -3,7 +3,7 @@ use crate::app::state::Selection;
 use crate::app::widgets::hints;
 use crate::geodesy::Geographic;
 use crate::network::{Coordinates, StationResult};
-use crate::project::{Components, Edit, Position, Station, StationId};
+use crate::project::{Axis, Components, Edit, Position, Station, StationId};
 use crate::units::{Angle, AngleUnit, Bearing, Quantity, parse_angle, trimmed};
 
 /// Grid coordinates are numbered in the order of the display's axes; geographic ones are latitude and longitude.
@@ -24,6 +24,7 @@ pub enum StationField {
     AdjustedGeographic(usize),
     AdjustedHeight,
     Sigma(usize),
+    Shift(Axis),
     Major,
     Minor,
     Azimuth,
@@ -58,7 +59,7 @@ impl Field for StationField {
             crs.is_none_or(|crs| crs.is_projected()),
             data.solution.map_or([false; 2], |solution| solution.dimensions),
         );
-        let groups: [(bool, &[Self]); 11] = [
+        let groups: [(bool, &[Self]); 13] = [
             (true, &[F::Name]),
             (true, if has_grid { &grid } else { &geographic }),
             (true, &[F::Height, F::Fixed]),
@@ -68,6 +69,8 @@ impl Field for StationField {
             (has_places, &[F::Sigma(0), F::Sigma(1)]),
             (has_heights, &[F::Sigma(2)]),
             (has_places, &[F::Major, F::Minor, F::Azimuth]),
+            (has_places, &[F::Shift(Axis::East), F::Shift(Axis::North)]),
+            (has_heights, &[F::Shift(Axis::Up)]),
             (true, &TRAILING),
             (has_grid && crs.is_some(), &geographic),
         ];
@@ -118,6 +121,12 @@ impl Field for StationField {
             F::AdjustedGeographic(at) => adjusted(angle[at], "", 130.0),
             F::AdjustedHeight => adjusted("height", length, 80.0),
             F::Sigma(axis) => Spec::result(["σ east", "σ north", "σ height"][axis], small, 60.0, hints::SIGMA),
+            F::Shift(axis) => Spec::result(
+                &format!("Shift {}", axis.name()),
+                length,
+                84.0,
+                "Adjusted less given; a large one may be a mistake in a name.",
+            ),
             F::Major => Spec::result("Major", small, 60.0, hints::ELLIPSE),
             F::Minor => Spec::result("Minor", small, 60.0, hints::ELLIPSE),
             F::Azimuth => Spec::result("Azimuth", data.display.coarse_angle(Angle::default()).1, 50.0, hints::ELLIPSE),
@@ -162,6 +171,7 @@ impl Field for StationField {
             F::Sigma(axis) => {
                 Cell::small_length(result.and_then(|result| result.sigmas[axis]).filter(|&sigma| sigma > 0.0), display)
             }
+            F::Shift(axis) => length(result.and_then(|result| result.shifts(station.given())[axis as usize])),
             F::Major => Cell::small_length(ellipse.map(|ellipse| ellipse.major * confidence()), display),
             F::Minor => Cell::small_length(ellipse.map(|ellipse| ellipse.minor * confidence()), display),
             F::Azimuth => Cell::fixed(ellipse.map(|ellipse| display.coarse_angle(ellipse.azimuth).0), 0),
@@ -260,6 +270,7 @@ impl StationField {
             | F::AdjustedGeographic(_)
             | F::AdjustedHeight
             | F::Sigma(_)
+            | F::Shift(_)
             | F::Major
             | F::Minor
             | F::Azimuth => {}

@@ -93,6 +93,16 @@ pub fn observation_figures(ui: &mut Ui, state: &State, id: ObservationId, in_ful
             alarm(ui, error(result.residual)),
         );
     }
+    if let Some(vector) = solution.vector(id).filter(|_| solution.estimator != Estimator::Design) {
+        for (name, &part) in ["Vector, east", "Vector, north", "Vector, up"].into_iter().zip(&vector.residual) {
+            figure(
+                ui,
+                name,
+                "The whole vector's residual on the ground. A wrong antenna height shows in up alone.",
+                error(part),
+            );
+        }
+    }
     if let Some(check) = result.check {
         figure(
             ui,

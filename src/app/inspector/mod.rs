@@ -3,6 +3,7 @@
 mod figures;
 mod strengthen;
 mod summary;
+mod verdict;
 
 use egui::{ScrollArea, Ui};
 

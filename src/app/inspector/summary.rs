@@ -1,31 +1,21 @@
 //! Whether the network is good, at a glance.
 
-use egui::{Align, Color32, Layout, RichText, Ui};
+use egui::{Align, Layout, RichText, Ui};
 
 use super::figures::ellipse_text;
-use crate::app::state::{Selection, Tab};
-use crate::app::widgets::{banner, figure, form, hints, link, section};
+use crate::app::state::Selection;
+use crate::app::widgets::{figure, form, hints, link, section};
 use crate::app::{Command, State, theme};
 use crate::export::closures::overview;
-use crate::export::summary::outliers;
-use crate::feedback::{Diagnostic, Severity, capitalised, count};
-use crate::network::{GlobalTest, Solution};
-use crate::project::{Edit, Estimator, Settings};
+use crate::feedback::capitalised;
+use crate::network::{Cause, GlobalTest, Solution};
 use crate::units::{Quantity, fixed};
 
 const WORST_SHOWN: usize = 5;
 
 pub fn show(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
     section(ui, "Summary");
-    let (colour, verdict, detail) = verdict(ui, state);
-    banner(ui, colour, &verdict, &detail);
-    if state.solution().is_none() && !state.is_stale() {
-        ways_out(ui, state, out);
-    }
-    let problems = state.diagnostics().filter(|found| found.severity() != Severity::Note).count();
-    if problems > 0 && state.tab != Tab::Problems && !state.project().observations().is_empty() {
-        out.extend(link(ui, format!("See {}", count(problems, "problem"))).then_some(Command::ShowTab(Tab::Problems)));
-    }
+    super::verdict::show(ui, state, out);
     if let Some(closures) = state.closures() {
         section(ui, "Closures");
         let hint = "From the observations as they were measured. Ferrero's error should be near their sigma, and the two solutions should agree.";
@@ -63,66 +53,6 @@ pub fn show(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
     }
 }
 
-/// Where there is no solution, the likelier cause may be a warning, such as of a misspelt name.
-fn ways_out(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
-    let (project, Some(error)) = (state.project(), state.diagnostics().next()) else { return };
-    let is_related = |other: &&Diagnostic| {
-        other.severity() == Severity::Warning
-            && other.stations().take(9).any(|name| error.stations().take(9).any(|own| own == name))
-    };
-    if let Some(warning) = state.diagnostics().find(is_related) {
-        ui.colored_label(ui.visuals().warn_fg_color, warning.to_string());
-    }
-    let is_planned = project.observations().rows().next_back().is_some_and(|row| row.value.is_none());
-    if is_planned && project.settings().estimator != Estimator::Design && ui.button("Turn on design mode").clicked() {
-        let settings = Settings { estimator: Estimator::Design, ..project.settings().clone() };
-        out.push(Command::Edit("turn on design mode".into(), Edit::SetSettings(settings)));
-    }
-}
-
-fn verdict(ui: &Ui, state: &State) -> (Color32, String, String) {
-    let visuals = ui.visuals();
-    let (quiet, warning, error) = (visuals.weak_text_color(), visuals.warn_fg_color, visuals.error_fg_color);
-    let (colour, verdict, detail): (_, &str, String) = match (state.solution(), state.diagnostics().next()) {
-        _ if state.project().observations().is_empty() => {
-            (quiet, "Nothing to adjust yet", "Import observations, or draw them with the Observe tool.".into())
-        }
-        _ if state.shows_stale() => {
-            (warning, "Stale", "The project has changed since this result. F5 adjusts it.".into())
-        }
-        (None, Some(first)) if first.severity() == Severity::Error => (error, "No solution", first.to_string()),
-        (None, _) => (quiet, "Not adjusted yet", "F5 adjusts the network.".into()),
-        (Some(solution), _) if solution.estimator == Estimator::Design && solution.degrees_of_freedom == 0 => {
-            (warning, "Design, but unchecked", "This plan has no redundancy, so a blunder would not show.".into())
-        }
-        (Some(solution), _) if solution.estimator == Estimator::Design => {
-            (quiet, "Design", "The precision of the planned network. No measured value is used.".into())
-        }
-        (Some(solution), _) => match solution.global_test {
-            None => (warning, "Solved, but unchecked", "There is no redundancy, so a blunder would not show.".into()),
-            Some(_) if solution.outliers > 0 => {
-                return (
-                    error,
-                    capitalised(&outliers(solution)),
-                    "Start with the worst: one blunder can spoil its neighbours.".into(),
-                );
-            }
-            Some(test) if test.passed() => {
-                (theme::good(ui), "Good", "No outliers, and the residuals fit the sigmas.".into())
-            }
-            Some(test) if test.variance_factor < 1.0 => {
-                (theme::good(ui), "No outliers", "The residuals are smaller than the sigmas suggest.".into())
-            }
-            Some(_) => (
-                warning,
-                "Residuals too large",
-                "No single observation stands out. Check the sigmas and the fixed stations.".into(),
-            ),
-        },
-    };
-    (colour, verdict.into(), detail)
-}
-
 fn statistics(ui: &mut Ui, solution: &Solution) {
     if let Some(test @ GlobalTest { variance_factor, bounds }) = solution.global_test {
         figure(ui, "σ₀", hints::SIGMA_ZERO, RichText::new(fixed(variance_factor.sqrt(), 3)).strong());
@@ -154,9 +84,16 @@ fn statistics(ui: &mut Ui, solution: &Solution) {
 }
 
 fn worst(ui: &mut Ui, state: &State, solution: &Solution, out: &mut Vec<Command>) {
-    if !solution.worst.is_empty() {
-        section(ui, "Worst observations, by w");
+    // Under a mistake that is known, the worst residuals are mostly those of good observations.
+    let is_spoilt = solution
+        .judgement
+        .explanations
+        .iter()
+        .any(|found| !found.is_rival && !found.is_treated() && found.cause() != Cause::Blunder);
+    if solution.worst.is_empty() || is_spoilt {
+        return;
     }
+    section(ui, "Worst observations, by w");
     for &id in solution.worst.iter().take(WORST_SHOWN) {
         let Some((observation, check)) =
             state.project().observations().get(id).zip(solution.observation(id).and_then(|result| result.check))

@@ -6,13 +6,13 @@ use super::MapView;
 use super::paint::Painted;
 use super::tools::Gesture;
 use crate::app::inspector::{observation_figures, station_figures};
-use crate::app::state::{Question, Tool};
+use crate::app::state::{Answer, Question, Tool};
 use crate::app::widgets::form;
 use crate::app::{State, theme};
 use crate::feedback::capitalised;
 use crate::geodesy::plane::Point;
 use crate::project::StationId;
-use crate::scene::{Colour, Palette, Picked, Shape, Viewport, ellipse_outline};
+use crate::scene::{Colour, Palette, Picked, Shape, Viewport, arrow, ellipse_outline};
 
 const MOST_HIGHLIGHTED: usize = 3000;
 const MOST_IN_TOOLTIP: usize = 3;
@@ -48,6 +48,23 @@ pub fn selection(state: &State, view: &Viewport, palette: &Palette) -> Vec<Shape
     let stations = selection.stations.iter().step_by(every(selection.stations.len()));
     shapes.extend(stations.filter_map(|&station| at(station)).map(|centre| ring(centre, palette.selection)));
     shapes
+}
+
+/// Where each station would go with the cure that is previewed. The summary says how long the longest is.
+fn previewed_shifts(state: &State, view: &Viewport, colour: Colour) -> Vec<Shape> {
+    const LONGEST_ARROW: f64 = 70.0;
+    const LEAST_SHIFT: f64 = 5e-5;
+    let Some(Answer::Cured(Some(preview))) = state.answer() else { return Vec::new() };
+    let largest = preview.shifts.iter().map(|(_, shift)| shift.norm()).fold(LEAST_SHIFT, f64::max);
+    // A shift that can be seen as it is, is drawn as it is.
+    let pixels_per_metre = view.pixels_per_metre.max(LONGEST_ARROW / largest);
+    let visible =
+        preview.shifts.iter().filter(|(_, shift)| shift.norm() > LEAST_SHIFT && shift.norm() * pixels_per_metre > 4.0);
+    let arrows = visible.take(MOST_HIGHLIGHTED).filter_map(|&(station, shift)| {
+        let marker = state.document.scene.marker(station)?;
+        Some(arrow(view.screen_from_map(marker.at), shift * pixels_per_metre, marker.north, colour))
+    });
+    arrows.flatten().collect()
 }
 
 impl MapView {
@@ -88,6 +105,7 @@ impl MapView {
                     shapes.push(Shape::Outline { points, fill: colour.with_opacity(50), width: 2.0, colour });
                 }
             }
+            (Some(Question::Cure(_)), _) => shapes.extend(previewed_shifts(state, &self.view, colour)),
             _ => {}
         }
         Painted::new(ui, self.frame, shapes).paint(ui, self.frame);
@@ -99,8 +117,12 @@ impl MapView {
         let stale =
             state.shows_stale().then_some(("Stale: the result is older than the project", ui.visuals().warn_fg_color));
         let prompt = self.prompt(state).map(|prompt| (prompt, ui.visuals().text_color()));
+        let preview = state
+            .document
+            .previewed_cure
+            .map(|_| ("Preview: the arrows show how the cure would move the stations", ui.visuals().text_color()));
         let painter = ui.painter_at(self.frame);
-        for (row, (text, colour)) in stale.into_iter().chain(prompt).enumerate() {
+        for (row, (text, colour)) in stale.into_iter().chain(prompt).chain(preview).enumerate() {
             let galley = painter.layout_no_wrap(text.into(), egui::TextStyle::Body.resolve(ui.style()), colour);
             let place = Align2::LEFT_TOP
                 .anchor_size(self.frame.min + egui::vec2(16.0, 13.0 + 30.0 * row as f32), galley.size());

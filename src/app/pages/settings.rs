@@ -132,7 +132,11 @@ impl Form<'_> {
             "Estimate the sigmas of each kind and instrument",
             &mut new.variance_components,
         );
-        let scalings = [(Scaling::APosteriori, "Scaled by σ₀"), (Scaling::APriori, "A priori")];
+        let scalings = [
+            (Scaling::APosteriori, "Scaled by σ₀"),
+            (Scaling::IfTestFails, "Scaled only if the global test fails"),
+            (Scaling::APriori, "A priori"),
+        ];
         row(ui, "Precisions", "", |ui, name| choice(ui, name, &mut new.scaling, &scalings));
         self.number(ui, ["Most iterations", ""], self.new.max_iterations.into(), 1.0, |settings, value| {
             settings.max_iterations = value as u32

@@ -1,7 +1,7 @@
 use egui::{Label, RichText, ScrollArea, Sense, Ui};
 
 use crate::app::state::Selection;
-use crate::app::{Command, State, choices, theme};
+use crate::app::{Command, State, cures, theme};
 use crate::feedback::{Diagnostic, capitalised};
 use crate::project::{ObservationId, Project};
 
@@ -32,9 +32,18 @@ pub fn problems(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
                     ui.set_width(58.0);
                     ui.label(severity);
                 });
-                ui.vertical(|ui| {
-                    message(ui, state, diagnostic, out);
-                    choices::button(ui, state, diagnostic, out);
+                let explained =
+                    diagnostic.explanation.and_then(|index| Some((index, state.judgement()?.explanations.get(index)?)));
+                ui.vertical(|ui| match explained {
+                    // Worded here, so that it follows the units that are shown.
+                    Some((index, explanation)) => {
+                        ui.add(Label::new(explanation.message(state.project())).wrap());
+                        cures::buttons(ui, state, index, explanation, out);
+                    }
+                    None => {
+                        message(ui, state, diagnostic, out);
+                        cures::remedies(ui, state, diagnostic, out);
+                    }
                 });
             });
         }

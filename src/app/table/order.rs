@@ -21,7 +21,7 @@ pub struct Arrangement<F> {
 
 pub struct Order<F> {
     pub rows: Arc<Vec<usize>>,
-    of: Option<(Arrangement<F>, Revision, [Option<Revision>; 2])>,
+    of: Option<(Arrangement<F>, Revision, [Option<Revision>; 3])>,
     worker: Option<Worker<Vec<usize>>>,
 }
 
@@ -43,6 +43,7 @@ impl<F: Field> Order<F> {
             [
                 solved.as_ref().map(|solved| solved.revision),
                 state.document.closures.as_ref().map(|closures| closures.revision),
+                state.document.control.as_ref().map(|control| control.revision),
             ],
         );
         if self.of.replace(wanted.clone()).as_ref() == Some(&wanted) {
@@ -55,9 +56,11 @@ impl<F: Field> Order<F> {
             (self.rows, self.worker) = (Arc::new(arrangement.rows(&Data::of(state))), None);
         } else {
             let (project, page, closures) = (project.clone(), state.page, state.document.closures.clone());
+            let control = state.document.control.clone();
             self.worker.get_or_insert_with(|| worker(context, Policy::NewestWins)).submit(move |_| {
                 let closures = closures.as_ref().and_then(|closures| closures.result.as_ref().ok());
-                Ok(wanted.0.rows(&Data { closures, ..Data::new(&project, solved.as_deref(), page) }))
+                let control = control.as_ref().and_then(|control| control.result.as_ref().ok());
+                Ok(wanted.0.rows(&Data { closures, control, ..Data::new(&project, solved.as_deref(), page) }))
             });
         }
     }

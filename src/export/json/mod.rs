@@ -3,6 +3,7 @@
 mod answer;
 mod campaigns;
 mod closures;
+mod judgement;
 mod network;
 
 use std::io::{self, Write};
@@ -13,6 +14,7 @@ use serde::ser::SerializeMap;
 pub use answer::write_answer;
 pub use campaigns::write_campaigns;
 pub use closures::write_closures;
+pub use judgement::write_unsolved;
 pub use network::write;
 
 use crate::feedback::Diagnostic;
@@ -27,6 +29,7 @@ struct Object<'a>(Vec<(&'a str, Value<'a>)>);
 enum Value<'a> {
     Flag(bool),
     Count(usize),
+    Counts(Vec<usize>),
     Number(f64),
     Text(std::borrow::Cow<'a, str>),
     Names(Vec<&'a str>),

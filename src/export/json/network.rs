@@ -1,9 +1,9 @@
 use std::io::{self, Write};
 
-use super::{Object, Value, close};
+use super::{Object, Value, close, judgement};
 use crate::feedback::Diagnostic;
 use crate::network::{Ellipse, GroupResult, LineResult, ObservationResult, Parameter, Solution, StationResult};
-use crate::project::{Estimator, Observation, Project, Station, write_records};
+use crate::project::{Estimator, Observation, ObservationId, Project, Station, write_records};
 use crate::units::Measure;
 
 impl Object<'_> {
@@ -30,6 +30,7 @@ pub fn write(out: &mut dyn Write, project: &Project, solution: &Solution, notes:
     };
     Object::default()
         .flag("converged", true)
+        .with("verdict", Some(judgement::verdict(project, &solution.judgement, notes)))
         .count("iterations", solution.iterations as usize)
         .count("degrees_of_freedom", solution.degrees_of_freedom)
         .count("datum_defect", solution.datum_defect)
@@ -40,10 +41,11 @@ pub fn write(out: &mut dyn Write, project: &Project, solution: &Solution, notes:
         .text("scaling", if solution.is_a_posteriori { "a_posteriori" } else { "a_priori" })
         .text("crs", project.settings().crs.as_ref().map(|crs| crs.name()))
         .open(out)?;
+    judgement::write_explanations(out, project, &solution.judgement)?;
+    solution.control.iter().try_for_each(|check| judgement::write_control(out, project, check))?;
     let stations = project.stations().iter().filter_map(|(id, row)| Some(station(row, solution.station(id)?)));
     write_records(out, "stations", stations)?;
-    let observations =
-        project.observations().iter().map(|(id, row)| observation(project, solution, row, solution.observation(id)));
+    let observations = project.observations().iter().map(|(id, row)| observation(project, solution, id, row));
     write_records(out, "observations", observations)?;
     write_records(out, "lines", solution.lines.iter().map(|result| line(project, result)))?;
     write_records(out, "groups", solution.groups.iter().map(|result| group(project, result)))?;
@@ -53,6 +55,7 @@ pub fn write(out: &mut dyn Write, project: &Project, solution: &Solution, notes:
 
 fn station<'a>(station: &'a Station, result: &StationResult) -> Object<'a> {
     let (grid, geographic) = (result.coordinates.grid, result.coordinates.geographic);
+    let [shift_east, shift_north, shift_height] = result.shifts(station.given());
     Object::default()
         .text("name", &*station.name)
         .number("east", grid.map(|grid| grid.x))
@@ -64,19 +67,19 @@ fn station<'a>(station: &'a Station, result: &StationResult) -> Object<'a> {
         .number("sigma_north", result.sigmas[1])
         .number("sigma_height", result.sigmas[2])
         .ellipse(result.ellipse)
+        .number("shift_east", shift_east)
+        .number("shift_north", shift_north)
+        .number("shift_height", shift_height)
         .owned_text("fixed", station.fixed.without(result.adjusted).to_string())
         .owned_text("adjusted", result.adjusted.to_string())
 }
 
-fn observation<'a>(
-    project: &'a Project,
-    solution: &Solution,
-    row: &'a Observation,
-    result: Option<&ObservationResult>,
-) -> Object<'a> {
+fn observation<'a>(project: &'a Project, solution: &Solution, id: ObservationId, row: &'a Observation) -> Object<'a> {
+    let result = solution.observation(id);
     let in_unit = |value: Option<f64>| value.map(|value| value / row.kind.error_quantity().si_per_error_unit());
     let (check, detectable) = (result.and_then(|result| result.check), result.and_then(|result| result.detectable));
     let measured = result.filter(|_| solution.estimator != Estimator::Design);
+    let local = measured.and_then(|_| solution.vector(id)).map(|vector| vector.residual);
     let value = |value| match value {
         Measure::Angle(angle) => angle.degrees(),
         Measure::Length(metres) => metres,
@@ -92,6 +95,9 @@ fn observation<'a>(
         .number("value", row.value.map(value))
         .number("sigma", in_unit(result.filter(|_| !row.held).map(|result| result.sigma)))
         .number("residual", in_unit(measured.map(|result| result.residual)))
+        .number("residual_east", local.map(|residual| residual.x))
+        .number("residual_north", local.map(|residual| residual.y))
+        .number("residual_up", local.map(|residual| residual.z))
         .number("redundancy", result.map(|result| result.redundancy))
         .number("w", check.map(|check| check.w))
         .number("tested_w", check.filter(|check| (check.statistic - check.w).abs() > 1e-6).map(|check| check.statistic))

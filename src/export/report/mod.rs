@@ -8,10 +8,10 @@ use std::path::Path;
 use minijinja::{Environment, Value, context};
 
 use super::text_table::Table;
-use super::{Subject, svg, tables};
-use crate::feedback::{Diagnostic, Severity, count};
+use super::{Subject, judgement, svg, tables};
+use crate::feedback::{Diagnostic, Progress};
 use crate::geodesy::plane::Point;
-use crate::network::Solution;
+use crate::network::{Solution, check_control};
 use crate::project::Estimator;
 
 /// The extension turns escaping on.
@@ -22,19 +22,18 @@ pub fn write(out: &mut dyn Write, subject: Subject, solution: &Solution) -> io::
     let mut map = Vec::new();
     svg::element(&mut map, subject, Point::new(900.0, 700.0))?;
     let diagnostics = || solution.diagnostics.iter().chain(subject.notes);
-    let warnings = diagnostics().filter(|one| one.severity() == Severity::Warning).count();
-    let verdict = match (solution.estimator, solution.global_test) {
-        (Estimator::Design, _) => {
-            "A design: these are the precisions of a planned network, and nothing here is measured".into()
-        }
-        (_, None) => "No redundancy: the observations do not check each other".into(),
-        (_, Some(test)) => format!(
-            "σ₀ {:.3} on {} degrees of freedom · global test {} · {}",
-            test.variance_factor.sqrt(),
-            solution.degrees_of_freedom,
-            test.verdict(),
-            super::summary::outliers(solution)
-        ),
+    let verdict = solution.judgement.verdict.with_notes(subject.notes);
+    let words = verdict.words(project);
+    // The window may show other units now than when it adjusted.
+    let reworded = |one: &Diagnostic| match one.explanation.and_then(|index| solution.judgement.explanations.get(index))
+    {
+        Some(explanation) => explanation.message(project),
+        None => without_folder(one),
+    };
+    let control = match &solution.control {
+        Some(check) => Some(check.clone()),
+        None if solution.estimator == Estimator::Design => None,
+        None => check_control(project, Some(solution), &Progress::default()).ok().and_then(Result::ok),
     };
     let before = [
         sections::inputs(project),
@@ -44,7 +43,9 @@ pub fn write(out: &mut dyn Write, subject: Subject, solution: &Solution) -> io::
         tables::groups(project, solution),
         tables::worst(project, solution),
     ];
-    let after = [tables::parameters(solution)].into_iter().chain(sections::campaigns(project));
+    let checks = [judgement::shifts(project, solution, usize::MAX), judgement::vectors(project, solution, usize::MAX)];
+    let checks = control.map(|check| judgement::control(project, &check)).into_iter().chain(checks);
+    let after = checks.chain([tables::parameters(solution)]).chain(sections::campaigns(project));
     let after =
         [sections::coordinates(project, solution), sections::precisions(project, solution)].into_iter().chain(after);
     let after = after.chain([false, true].map(|is_used| sections::observations(project, solution, is_used)));
@@ -52,9 +53,10 @@ pub fn write(out: &mut dyn Write, subject: Subject, solution: &Solution) -> io::
         title => if project.title.is_empty() { "Network adjustment" } else { project.title.as_str() },
         description => project.description.as_str(),
         made => format!("{}, Heliotrop {}", chrono::Local::now().format("%F %R"), env!("CARGO_PKG_VERSION")),
-        verdict => if warnings > 0 { format!("{verdict} · {}", count(warnings, "warning")) } else { verdict },
-        is_good => solution.global_test.is_some_and(|test| test.passed()) && solution.outliers == 0,
-        remarks => Value::from_iter(diagnostics().map(|one| context! { severity => one.severity().to_string(), text => without_folder(one) })),
+        status => verdict.status.name(),
+        headline => words.headline,
+        verdict => Value::from_iter([words.detail].into_iter().chain(words.caveats)),
+        remarks => Value::from_iter(diagnostics().map(|one| context! { severity => one.severity().to_string(), text => reworded(one) })),
         before => Value::from_iter(before.into_iter().filter_map(table)),
         map => Value::from_safe_string(String::from_utf8_lossy(&map).into_owned()),
         after => Value::from_iter(after.filter_map(table)),

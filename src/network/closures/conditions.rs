@@ -1,5 +1,7 @@
 //! A triangulation's independent conditions, and Gauss's solution of them by correlates (Supplementum, 1826).
 
+use std::sync::Arc;
+
 use foldhash::{HashMap, HashSet};
 use nalgebra::{DMatrix, DVector};
 
@@ -11,7 +13,9 @@ use super::survey::Survey;
 use crate::feedback::{Cancelled, Progress};
 use crate::network::model::equation::evaluate;
 use crate::network::model::geometry::Geometry;
-use crate::network::model::{ExtraId, Reach, Row};
+use crate::network::model::{ExtraId, Reach, Row, compile};
+use crate::network::quality::{Adjusted, Figures, figures};
+use crate::network::solve::{self, Conditions, Trouble};
 use crate::project::{Observation, ObservationId, Project, Settings, Station, StationId};
 use crate::units::{Angle, Measure, wrap};
 
@@ -168,9 +172,9 @@ impl<'a> Basis<'a> {
             let row = &model.rows[index];
             let mut station = |node: StationId| -> Option<StationId> {
                 let (name, place) = (model.name(node), state.sites[node].place);
-                alone.station_named(name).or_else(|| {
+                alone.station_spelt(name).or_else(|| {
                     alone
-                        .add_station(Station {
+                        .add_station_as_spelt(Station {
                             position: model.earth.coordinates(place).position(),
                             ..Station::named(name)
                         })
@@ -212,8 +216,7 @@ impl<'a> Basis<'a> {
         project: &Project,
         progress: &Progress,
     ) -> Result<Option<(usize, Option<CrossCheck>)>, Cancelled> {
-        let Some(Ok(solution)) =
-            self.as_project(project).map(|alone| crate::network::adjust(&alone, progress)).transpose()?
+        let Some(Some(solution)) = self.as_project(project).map(|alone| figures_of(&alone, progress)).transpose()?
         else {
             return Ok(None);
         };
@@ -229,4 +232,11 @@ impl<'a> Basis<'a> {
         });
         Ok(Some((solution.degrees_of_freedom, check)))
     }
+}
+
+/// The plain least-squares result, with no search for mistakes.
+fn figures_of(project: &Project, progress: &Progress) -> Result<Option<Figures>, Cancelled> {
+    let Ok(model) = compile::compile(project, &mut Vec::new()).map(Arc::new) else { return Ok(None) };
+    let Ok(solved) = solve::best(project, &model, &Conditions::default(), progress)?.outcome else { return Ok(None) };
+    Ok(Trouble::unless_cancelled(Adjusted::new(solved.problem, solved.fit, solved.weighting))?.ok().map(figures))
 }

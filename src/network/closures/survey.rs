@@ -117,8 +117,8 @@ impl<'a> Survey<'a> {
             model.rows.iter().zip(&reductions).map(|(row, reduction)| row.value().unwrap_or(0.0) + reduction).collect();
         let mut sightings = ByStation::filled(model.nodes.slots(), Vec::new());
         for (index, row) in observed(model) {
-            let from = row.orientation().map(Leg::Zero).or(row.back.map(|back| Leg::Target(back)));
-            sightings[row.from].extend(from.zip(row.to).map(|(from, to)| Sighting { from, to: to, row: index }));
+            let from = row.orientation().map(Leg::Zero).or(row.back.map(Leg::Target));
+            sightings[row.from].extend(from.zip(row.to).map(|(from, to)| Sighting { from, to, row: index }));
         }
         let fans: ByStation<Fan> = sightings.values_mut().map(std::mem::take).map(Fan::new).collect();
         // A reading half a turn from its set's first of that target is in the other face.

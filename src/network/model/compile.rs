@@ -14,7 +14,7 @@ use super::{
 use crate::feedback::{Choice, Diagnostic, count, list, plural};
 use crate::geodesy::Crs;
 use crate::geodesy::plane::Point;
-use crate::project::{Axis, Components, Estimator, Family, Kind, Observation, Position, Project, Station, StationId};
+use crate::project::{Axis, Components, Estimator, Kind, Observation, Position, Project, Station, StationId};
 
 const BACKWARDS: &str =
     "This CRS counts towards west and south, but east and north here are the compass directions: change both signs.";
@@ -25,9 +25,7 @@ pub fn compile(project: &Project, notes: &mut Vec<Diagnostic>) -> Result<Model, 
     let nodes = nodes(project, &earth)?;
     let mut model = Model::new(earth, nodes);
     add_rows(&mut model, project, notes)?;
-    if settings.free {
-        release(&mut model, notes);
-    }
+    let left_out = if settings.free { super::free::release(&mut model, notes) } else { Vec::new() };
     mark_use(&mut model);
     if model.used_rows().next().is_none() {
         return Err(nothing_to_adjust(project));
@@ -39,7 +37,7 @@ pub fn compile(project: &Project, notes: &mut Vec<Diagnostic>) -> Result<Model, 
     model.lines = Lines::new(model.nodes.slots(), &model.rows);
     model.correlated = super::stochastic::correlated_groups(&model, project)?;
 
-    report_unused(&model, project, notes);
+    report_unused(&model, project, &left_out, notes);
     let is_positive = |station: &Station| matches!(station.position, Some(Position::Grid { north, .. }) if north > 0.0);
     if settings.crs.as_ref().is_some_and(Crs::counts_backwards) && project.stations().rows().any(is_positive) {
         notes.push(Diagnostic::warning(BACKWARDS));
@@ -157,26 +155,6 @@ fn unmet_need(kind: Kind, earth: &Earth) -> Option<&'static str> {
         (Kind::DeltaX | Kind::DeltaY, Some(crs)) if crs.meridian() != 0.0 => Some("a CRS that counts from Greenwich"),
         (Kind::East | Kind::North, Some(crs)) if !crs.is_projected() => Some("a projected CRS"),
         _ => None,
-    }
-}
-
-/// A free network takes no position from outside.
-fn release(model: &mut Model, notes: &mut Vec<Diagnostic>) {
-    let mut released = Vec::new();
-    for row in model.rows.iter_mut().filter(|row| row.is_used() && row.kind.family() == Family::Coordinate) {
-        row.role = Role::Off;
-        released.push(row.from);
-    }
-    for (station, node) in model.nodes.ids().zip(model.nodes.values_mut()) {
-        released.extend((!std::mem::take(&mut node.fixed).is_empty()).then_some(station));
-    }
-    released.sort_unstable();
-    released.dedup();
-    if !released.is_empty() {
-        let names = list(model.names(&released));
-        notes.push(Diagnostic::note(format!(
-            "The network is free, so the fixed or observed coordinates of {names} serve only as starting values."
-        )));
     }
 }
 
@@ -353,9 +331,9 @@ fn reduce_face_two(rows: &mut [Row], notes: &mut Vec<Diagnostic>) {
     }
 }
 
-fn report_unused(model: &Model, project: &Project, notes: &mut Vec<Diagnostic>) {
+fn report_unused(model: &Model, project: &Project, left_out: &[StationId], notes: &mut Vec<Diagnostic>) {
     let is_idle = |&station: &StationId| model.nodes[station].used.is_empty() && model.nodes[station].fixed.is_empty();
-    let idle: Vec<StationId> = project.stations().ids().filter(is_idle).collect();
+    let idle: Vec<StationId> = project.stations().ids().filter(is_idle).filter(|id| !left_out.contains(id)).collect();
     if !idle.is_empty() {
         let message = format!(
             "No observation in use reaches {}, so {} not adjusted. Check the spelling, or observe {}.",

@@ -5,6 +5,7 @@ pub mod compile;
 pub mod earth;
 pub mod equation;
 mod extra;
+mod free;
 pub mod geometry;
 pub mod groups;
 mod lines;
@@ -29,7 +30,7 @@ use crate::feedback::list;
 use crate::geodesy::plane::Point;
 use crate::lsq::{Correlated, Layout, Pattern};
 use crate::project::{Axis, ObservationId, Project, StationId};
-use earth::{Earth, Flattening, Site};
+use earth::{Coordinates, Earth, Flattening, Site};
 use equation::Derivatives;
 
 /// The current value of every unknown.
@@ -186,6 +187,22 @@ impl Model {
     pub fn flat_places(&self, state: &State) -> ByStation<Point> {
         let flattening = self.flattening(state);
         state.sites.map(|site| flattening.forward(site.place))
+    }
+
+    /// By slot.
+    pub fn sketch(&self, state: &State) -> Vec<Coordinates> {
+        let at = |(station, node): (StationId, &Node)| match node.is_horizontal() {
+            true => self.earth.coordinates(state.sites[station].place),
+            false => Coordinates::default(),
+        };
+        self.nodes.iter().map(at).collect()
+    }
+
+    /// The same with these rows off, and the same unknowns.
+    pub fn without(&self, rows: &[usize]) -> Self {
+        let mut model = self.clone();
+        rows.iter().for_each(|&row| model.rows[row].role = Role::Off);
+        model
     }
 
     /// East, north and up from one station to another.

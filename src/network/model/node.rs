@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::earth::Site;
 use crate::geodesy::plane::Point;
 use crate::project::{Axis, Components};
 
@@ -38,6 +39,11 @@ impl Node {
     /// The coordinates that are adjusted or fixed.
     pub fn known(&self) -> Components {
         self.used.or(self.fixed)
+    }
+
+    /// Its given coordinates, with those of `site` for any that it lacks.
+    pub fn given_or(&self, site: Site) -> Site {
+        Site { place: self.place.unwrap_or(site.place), height: self.height.unwrap_or(site.height) }
     }
 
     /// Whether its position is only a starting value that the user gave.

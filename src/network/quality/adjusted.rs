@@ -1,12 +1,16 @@
 //! A converged fit with its weights, covariances and reliability.
 
 use crate::lsq::statistics::{critical_tau, critical_w, level_of_each};
-use crate::lsq::{Covariance, Reliability, reliability};
+use crate::lsq::{Biases, Covariance, Reliability, reliability};
 use crate::network::solve::{Fit, Problem, Trouble, Weighting};
 use crate::project::{OutlierTest, Settings};
 
+/// With less redundancy than this, a row says little of its own error.
+const WELL_CHECKED: f64 = 0.1;
+
 /// A fit with the weights that gave it.
 pub struct Adjusted {
+    pub problem: Problem,
     pub fit: Fit,
     pub covariance: Covariance,
     pub reliability: Vec<Reliability>,
@@ -25,23 +29,50 @@ pub fn outlier_limit(settings: &Settings, tests: usize, freedom: usize, sum_of_s
 }
 
 impl Adjusted {
-    pub fn new(problem: &Problem, fit: Fit, weighting: Weighting) -> Result<Self, Trouble> {
+    pub fn new(problem: Problem, fit: Fit, weighting: Weighting) -> Result<Self, Trouble> {
         problem.progress.enter("Computing precisions", 0.75)?;
         let covariance = Covariance::new(&fit.solver, &problem.progress);
         problem.progress.enter("Testing the observations", 0.9)?;
         let reliability = reliability(&fit.solver, &covariance, problem.model.coordinates);
-        Ok(Self { fit, covariance, reliability, weighting })
+        Ok(Self { problem, fit, covariance, reliability, weighting })
     }
 
-    pub fn again(self, problem: &Problem) -> Result<Self, Trouble> {
-        let Self { fit, weighting, covariance, .. } = self;
+    pub fn again(self) -> Result<Self, Trouble> {
+        let Self { problem, fit, weighting, covariance, .. } = self;
         drop(covariance);
         let fit = problem.refit(fit, &weighting)?;
         Self::new(problem, fit, weighting)
     }
 
-    pub fn degrees_of_freedom(&self, problem: &Problem) -> usize {
-        (self.fit.solver.weights().used() + problem.datum.defect()).saturating_sub(problem.model.unknowns())
+    /// With these rows left out, and no others.
+    pub fn without(mut self, rows: Vec<usize>) -> Result<Self, Trouble> {
+        // Starting from about where it will end saves factorising twice.
+        let (model, solver) = (&self.problem.model, &self.fit.solver);
+        let mut errors = vec![0.0; self.reliability.len()];
+        let biases = self.biases();
+        for &row in rows.iter().filter(|&&row| self.reliability[row].redundancy > WELL_CHECKED) {
+            errors[row] = biases.error_of(row);
+        }
+        self.fit.state = model.stepped(&self.fit.state, &solver.step(solver.design(), &errors, &[]), 1.0);
+        self.weighting.snooped = rows;
+        self.again()
+    }
+
+    pub fn biases(&self) -> Biases<'_> {
+        Biases::new(&self.fit.solver, &self.fit.residuals, &self.reliability)
+    }
+
+    pub fn outlier_limit(&self) -> f64 {
+        outlier_limit(
+            self.problem.project.settings(),
+            self.tests(),
+            self.degrees_of_freedom(),
+            self.sum_of_squares().max(0.0),
+        )
+    }
+
+    pub fn degrees_of_freedom(&self) -> usize {
+        (self.fit.solver.weights().used() + self.problem.datum.defect()).saturating_sub(self.problem.model.unknowns())
     }
 
     pub fn sum_of_squares(&self) -> f64 {

@@ -1,13 +1,14 @@
-//! From an adjusted network to its [`Solution`]: precisions, tests and reliability.
+//! From an adjusted network to its [`Figures`]: precisions, tests and reliability.
 
 use std::sync::Arc;
 
 use nalgebra::Matrix2;
 use rayon::prelude::*;
 
-use super::adjusted::{Adjusted, outlier_limit};
+use super::adjusted::Adjusted;
 use super::precision::Precision;
-use super::solution::*;
+use super::results::*;
+use super::{Unchecked, effect, vectors};
 use crate::lsq::statistics::{detectable_shift, level_of_each, variance_factor_bounds};
 use crate::network::model::earth::{Coordinates, Site};
 use crate::network::model::geometry::Geometry;
@@ -18,32 +19,39 @@ use crate::units::Angle;
 
 const MOST_RANKED: usize = 500;
 
-pub fn solution(problem: Problem, adjusted: Adjusted) -> Solution {
+pub fn figures(adjusted: Adjusted) -> Figures {
+    let problem = &adjusted.problem;
     let settings = problem.project.settings();
-    let (freedom, sum_of_squares) = (adjusted.degrees_of_freedom(&problem), adjusted.sum_of_squares().max(0.0));
+    let (freedom, sum_of_squares) = (adjusted.degrees_of_freedom(), adjusted.sum_of_squares().max(0.0));
     let bounds =
         variance_factor_bounds(settings.significance, freedom).filter(|_| settings.estimator != Estimator::Design);
     let global_test = bounds.map(|bounds| GlobalTest { variance_factor: sum_of_squares / freedom as f64, bounds });
-    let scaling = global_test.filter(|_| settings.scaling == Scaling::APosteriori).map(|test| test.variance_factor);
+    let is_scaled = |test: &GlobalTest| match settings.scaling {
+        Scaling::APosteriori => true,
+        Scaling::APriori => false,
+        Scaling::IfTestFails => test.variance_factor > test.bounds[1],
+    };
+    let scaling = global_test.filter(is_scaled).map(|test| test.variance_factor);
     let tests = adjusted.tests();
-    let figures = Figures {
-        problem: &problem,
+    let reckoner = Reckoner {
+        problem,
         model: &problem.model,
         adjusted: &adjusted,
         variance_factor: scaling.unwrap_or(1.0),
-        outlier_limit: outlier_limit(settings, tests, freedom, sum_of_squares),
+        outlier_limit: adjusted.outlier_limit(),
         detectable_shift: detectable_shift(level_of_each(settings.significance, tests), settings.power),
         weighted_residuals: adjusted.fit.solver.weights().times(&adjusted.fit.residuals),
+        influences: effect::influences(&adjusted),
         marks: problem.model.nodes.ids_where(|node| node.is_mark),
     };
     let ((groups, observations), (stations, lines)) =
-        rayon::join(|| (figures.groups(), figures.observations()), || (figures.stations(), figures.lines()));
-    let parameters = figures.parameters();
-    let (outlier_limit, variance_factor) = (figures.outlier_limit, figures.variance_factor);
+        rayon::join(|| (reckoner.groups(), reckoner.observations()), || (reckoner.stations(), reckoner.lines()));
+    let parameters = reckoner.parameters();
+    let (outlier_limit, variance_factor) = (reckoner.outlier_limit, reckoner.variance_factor);
     let count = |is_it: fn(&ObservationResult) -> bool| {
         observations.par_iter().with_min_len(16_384).filter(|result| result.as_ref().is_some_and(is_it)).count()
     };
-    Solution {
+    Figures {
         estimator: settings.estimator,
         iterations: adjusted.fit.iterations,
         observations_used: count(ObservationResult::is_used),
@@ -64,8 +72,15 @@ pub fn solution(problem: Problem, adjusted: Adjusted) -> Solution {
         lines,
         parameters,
         groups,
-        diagnostics: Vec::new(),
-        precision: Arc::new(Precision::new(problem.model, problem.datum, adjusted.fit, variance_factor)),
+        vectors: vectors::vectors(&adjusted),
+        unchecked: Unchecked::of(&adjusted),
+        outweighed: adjusted.weighting.lowered().len(),
+        precision: Arc::new(Precision::new(
+            adjusted.problem.model,
+            adjusted.problem.datum,
+            adjusted.fit,
+            variance_factor,
+        )),
     }
 }
 
@@ -95,7 +110,7 @@ fn worst(observations: &[Option<ObservationResult>]) -> Vec<ObservationId> {
     sizes.into_iter().map(|(_, slot)| ObservationId::from_slot(slot)).collect()
 }
 
-struct Figures<'a> {
+struct Reckoner<'a> {
     problem: &'a Problem,
     model: &'a Model,
     adjusted: &'a Adjusted,
@@ -104,11 +119,12 @@ struct Figures<'a> {
     outlier_limit: f64,
     detectable_shift: f64,
     weighted_residuals: Vec<f64>,
+    influences: Vec<f64>,
     /// The azimuth marks, which are few.
     marks: Vec<StationId>,
 }
 
-impl Figures<'_> {
+impl Reckoner<'_> {
     fn sites(&self) -> &ByStation<Site> {
         &self.adjusted.fit.state.sites
     }
@@ -145,7 +161,6 @@ impl Figures<'_> {
         let adjusted = Components(node.columns.map(|column| column.is_some()));
         let given = |position| Coordinates::of(position, self.model.earth.crs());
         let takes_part = node.known();
-        let origin = Site { place: node.place.unwrap_or(site.place), height: node.height.unwrap_or(site.height) };
         StationResult {
             coordinates: match adjusted.any_horizontal() {
                 true => self.model.earth.coordinates(site.place),
@@ -156,7 +171,7 @@ impl Figures<'_> {
             sigmas: Axis::ALL
                 .map(|axis| takes_part.has(axis).then(|| node.column(axis).map_or(0.0, |at| self.sigma(at)))),
             ellipse: self.block(node, node).filter(|_| takes_part.any_horizontal()).map(Ellipse::of),
-            shift: self.model.earth.offset(origin, site),
+            shift: self.model.earth.offset(node.given_or(site), site),
         }
     }
 
@@ -235,7 +250,7 @@ impl Figures<'_> {
             redundancy: figures.redundancy,
             weight_share,
             check: is_tested.then(|| Check { w: w.unwrap_or(statistic), statistic, blunder: -misfit, is_outlier }),
-            detectable: is_checked.then_some((bias, bias * figures.influence)),
+            detectable: is_checked.then_some((bias, bias * self.influences[index])),
             sight: row
                 .lines()
                 .next()

@@ -1,14 +1,20 @@
 //! The fourth step: from a fit to its precisions, tests and reliability.
 
 mod adjusted;
+mod effect;
 mod figures;
 mod precision;
+mod results;
 mod review;
 mod reweigh;
-mod solution;
+mod unchecked;
+mod vectors;
 
-pub use adjusted::Adjusted;
-pub use figures::solution;
+pub use adjusted::{Adjusted, outlier_limit};
+pub use figures::figures;
 pub use precision::{Candidate, Estimate};
-pub use review::review;
-pub use solution::*;
+pub use results::*;
+pub use review::{failed_tests, review};
+pub use reweigh::reweighting_notes;
+pub use unchecked::Unchecked;
+pub use vectors::VectorResult;

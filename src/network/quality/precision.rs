@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::{Matrix2, Vector3};
 
-use super::solution::Ellipse;
+use super::results::Ellipse;
 use crate::lsq::Solver;
 use crate::network::model::equation::evaluate;
 use crate::network::model::geometry::Geometry;
@@ -19,7 +19,7 @@ const PARTNERS: usize = 10;
 
 #[derive(Debug)]
 pub struct Precision {
-    model: Arc<Model>,
+    pub(super) model: Arc<Model>,
     datum: NetworkDatum,
     state: State,
     solver: Solver,

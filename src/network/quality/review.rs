@@ -1,74 +1,63 @@
 //! What deserves a second look in a network that was solved.
 
-use foldhash::HashMap;
-
-use super::Solution;
+use super::Figures;
 use crate::feedback::{Choice, Diagnostic, count, list, plural};
-use crate::network::model::{ByStation, Model, State};
+use crate::network::model::{ByStation, Model};
 use crate::project::{Estimator, Kind, Project, StationId};
-use crate::units::trimmed;
 
-/// Stations closer than this, in metres, may be one mark.
-const SAME_MARK: f64 = 0.05;
 /// An ellipse longer than this share of its sights is no usable position.
 const WEAK: f64 = 0.02;
 /// Refraction changes a height by a millimetre at about this length, in metres, and curvature by seven.
 const LONG_SIGHT: f64 = 300.0;
 
-pub fn review(project: &Project, model: &Model, state: &State, solution: &Solution) -> Vec<Diagnostic> {
-    let mut found = Vec::from_iter(outliers(project, solution));
-    found.extend(weak_stations(model, solution));
-    found.extend(close_stations(model, state));
+pub fn review(project: &Project, solution: &Figures) -> Vec<Diagnostic> {
+    let model = &solution.precision.model;
+    let mut found = Vec::from_iter(weak_stations(model, solution));
     found.extend(long_zenith_sights(project, model, solution));
     if solution.degrees_of_freedom == 0 && solution.estimator != Estimator::Design {
         found.push(Diagnostic::note(
             "There is no redundancy, so nothing checks any observation. Precisions are a priori.",
         ));
     }
+    found.extend(solution.shrinkage().map(|(sigma_zero, freedom)| {
+        let message = format!(
+            "σ₀ has shrunk all precisions to {sigma_zero:.2} of what the sigmas give, but with {} of freedom that may well \
+             be chance. To be safe, scale them only if the global test fails.",
+            count(freedom, "degree")
+        );
+        Diagnostic::note(message).advising(Choice::ScaleIfFailed)
+    }));
     found
 }
 
-fn outliers(project: &Project, solution: &Solution) -> Option<Diagnostic> {
-    let (worst, test) = (*solution.worst.first()?, solution.global_test?);
-    let (observation, check) = (project.observations().get(worst)?, solution.observation(worst)?.check?);
-    let name = project.describe(observation);
-    if !check.is_outlier {
+/// For a job whose misfit nothing explains.
+pub fn failed_tests(project: &Project, solution: &Figures) -> Option<Diagnostic> {
+    let test = solution.global_test?;
+    let worst = solution
+        .worst
+        .first()
+        .and_then(|&id| Some((id, project.observations().get(id)?, solution.observation(id)?.check?)));
+    let Some((id, observation, check)) = worst.filter(|(.., check)| check.is_outlier) else {
         let message = format!(
-            "The global test fails: σ₀ is {:.3}, and at most {:.3} was expected. No single observation stands out, so \
-             the sigmas may be too small, or a fixed station may be wrong.",
+            "The global test fails: σ₀ is {:.3}, and at most {:.3} was expected. No observation stands out, and no one \
+             mistake accounts for it. Check the sigmas and the fixed stations.",
             test.variance_factor.sqrt(),
             test.bounds[1].sqrt()
         );
         return (test.variance_factor > test.bounds[1]).then(|| Diagnostic::warning(message));
-    }
-    let verdict = format!(
-        "{} the outlier test",
-        count(solution.outliers, "observation") + plural(solution.outliers, " fails", " fail")
-    );
-    let message = if solution.degrees_of_freedom == 1 {
-        format!(
-            "{verdict}: there is a blunder in an observation or a fixed station (w = {:.1}). With one degree of freedom \
-             it cannot be located. Check them all, or add observations.",
-            check.statistic.abs()
-        )
-    } else {
-        let symbol = if observation.kind.error_quantity() == crate::units::Quantity::Angle { "″" } else { " m" };
-        let size = trimmed(
-            check.blunder / observation.kind.error_quantity().si_per_error_unit(),
-            if symbol == "″" { 1 } else { 4 },
-        );
-        format!(
-            "{verdict}. The most likely blunder is {size}{symbol} in the {name} (w = {:.1}, limit {:.2}). Check it, or \
-             switch it off; the others may then pass.",
-            check.statistic, solution.outlier_limit
-        )
     };
-    let flagged = solution.worst.iter().take(if solution.degrees_of_freedom == 1 { solution.outliers } else { 1 });
+    let message = format!(
+        "{} the outlier test, and no mistake was found that accounts for it. The worst is the {} (w = {:.1}, limit {:.2}).",
+        count(solution.outliers, "observation") + plural(solution.outliers, " fails", " fail"),
+        project.describe(observation),
+        check.statistic,
+        solution.outlier_limit
+    );
     let stations = observation.stations().map(|station| project.name_of(station).into());
-    Some(Diagnostic::warning(message).with_stations(stations).with_observations(flagged.map(|id| id.slot())))
+    Some(Diagnostic::warning(message).with_stations(stations).with_observations([id.slot()]))
 }
 
-fn weak_stations(model: &Model, solution: &Solution) -> Option<Diagnostic> {
+fn weak_stations(model: &Model, solution: &Figures) -> Option<Diagnostic> {
     // A priori, so that a blunder does not make every station look weak.
     let scale = solution.sigma_zero().filter(|_| solution.is_a_posteriori).unwrap_or(1.0);
     let mut longest = ByStation::filled(model.nodes.slots(), 0.0_f64);
@@ -94,49 +83,7 @@ fn weak_stations(model: &Model, solution: &Solution) -> Option<Diagnostic> {
     (!weak.is_empty()).then(|| Diagnostic::warning(message).with_stations(model.names(&weak)))
 }
 
-/// Two names for one point.
-fn close_stations(model: &Model, state: &State) -> Vec<Diagnostic> {
-    const CELL: f64 = 16.0 * SAME_MARK;
-    let places = model.flat_places(state);
-    let mut cells: HashMap<[i64; 2], Vec<StationId>> = HashMap::default();
-    let mut pairs = Vec::new();
-    let has_place =
-        |station: &StationId| model.nodes[*station].is_horizontal() || model.nodes[*station].fixed.any_horizontal();
-    for station in places.ids().filter(has_place) {
-        let cell = |east: f64, north: f64| {
-            [places[station].x + east, places[station].y + north].map(|value| (value / CELL).floor() as i64)
-        };
-        let mut around = [(-1.0, -1.0), (-1.0, 1.0), (1.0, -1.0), (1.0, 1.0)]
-            .map(|(east, north)| cell(east * SAME_MARK, north * SAME_MARK))
-            .to_vec();
-        around.sort_unstable();
-        around.dedup();
-        let is_same = |other: &StationId| {
-            let has_heights =
-                [station, *other].iter().all(|&end| model.nodes[end].used.or(model.nodes[end].fixed).0[2]);
-            let rise = if has_heights { state.sites[station].height - state.sites[*other].height } else { 0.0 };
-            let either_moves = [station, *other].iter().any(|&end| model.nodes[end].columns[0].is_some());
-            either_moves
-                && (places[station] - places[*other]).norm().hypot(rise) < SAME_MARK
-                && model.lines.find(station, *other).is_none()
-        };
-        let nearby = around.iter().filter_map(|cell| cells.get(cell)).flatten().take(64);
-        pairs.extend(nearby.copied().find(is_same).map(|other| [other, station]));
-        cells.entry(cell(0.0, 0.0)).or_default().push(station);
-    }
-    let explain = |pair: [StationId; 2]| {
-        let ([first, second], apart) =
-            (pair.map(|station| model.name(station)), (places[pair[0]] - places[pair[1]]).norm());
-        let message = format!(
-            "{first} and {second} are only {:.0} mm apart, and may be two names for one point. If so, merge them.",
-            apart * 1000.0
-        );
-        Diagnostic::warning(message).with_stations(model.names(&pair))
-    };
-    pairs.into_iter().take(20).map(explain).collect()
-}
-
-fn long_zenith_sights(project: &Project, model: &Model, solution: &Solution) -> Option<Diagnostic> {
+fn long_zenith_sights(project: &Project, model: &Model, solution: &Figures) -> Option<Diagnostic> {
     let zeniths = model.used_rows().filter(|row| row.kind == Kind::Zenith && row.extras.refraction.is_none());
     let unrefracted = zeniths.filter(|row| model.nodes[row.from].refraction == 0.0);
     let longest = unrefracted.filter_map(|row| solution.observation(row.source?)?.sight).fold(0.0, f64::max);

@@ -1,16 +1,16 @@
 //! Gets a first solution: from the given coordinates if they serve, and else from computed ones.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::PI;
 use std::sync::Arc;
 
 use super::misfit::{self, Coincidence};
 use super::resection::near_danger_circles;
-use super::{Failure, Fit, NullSpace, Problem, Resection, Trouble, Undetermined, Weighting};
+use super::{Failure, Fit, GroupKey, NullSpace, Problem, Resection, Trouble, Undetermined, Weighting, groups};
 use crate::feedback::{Cancelled, Progress};
 use crate::network::model::equation::linearise;
 use crate::network::model::stochastic::sigmas;
-use crate::network::model::{Model, Node, Role};
+use crate::network::model::{Model, Node, Role, State};
 use crate::network::start::{self, Effort, Start, Trust};
 use crate::project::{Estimator, Kind, Project, StationId};
 use crate::units::wrap;
@@ -19,11 +19,24 @@ use crate::units::wrap;
 const CLEARLY_BETTER: f64 = 0.9;
 /// A sigma that changes by less than this share is not worth another fit.
 const SAME_SIGMA: f64 = 1e-4;
+/// A right cure needs next to none, and a wrong one is not worth waiting for.
+const HALVINGS_IN_A_TRIAL: usize = 12;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub enum Purpose<'a> {
+    #[default]
+    Result,
+    /// It is enough to know that some coordinates fit, whether or not others would. `warm` are some that nearly do.
+    Trial { warm: Option<&'a State> },
+}
 
 #[derive(Debug, Clone, Default)]
-pub struct Conditions {
-    /// Whether rows that miss the start grossly may be switched off.
-    pub screens: bool,
+pub struct Conditions<'a> {
+    pub purpose: Purpose<'a>,
+    /// Rows to leave out.
+    pub aside: &'a [usize],
+    /// What to multiply each group's sigmas by.
+    pub sigma_scales: BTreeMap<GroupKey, f64>,
 }
 
 /// What had to be done or assumed on the way to a fit.
@@ -32,8 +45,6 @@ pub enum Remark {
     NearDangerCircle(Resection),
     /// The mirror image of the whole would do as well.
     MirrorFree,
-    /// Directions that were taken as read in face II.
-    Reversed(Vec<usize>),
     /// The given approximations did not serve.
     StartReplaced,
 }
@@ -80,23 +91,31 @@ pub fn best(
     conditions: &Conditions,
     progress: &Progress,
 ) -> Result<Tried, Cancelled> {
-    let attempt = |start: &Start, screens| Trouble::unless_cancelled(attempt(project, model, start, screens, progress));
-    let given = start::compute(model, Trust::All, Effort::Full, progress)?;
+    let attempt = |start: &Start| Trouble::unless_cancelled(attempt(project, model, start, conditions, progress));
+    let in_use =
+        if conditions.aside.is_empty() { Arc::clone(model) } else { Arc::new(model.without(conditions.aside)) };
+    let compute = |trust| match conditions.purpose {
+        Purpose::Result => start::compute(&in_use, trust, Effort::Full, progress),
+        Purpose::Trial { .. } => start::compute(&in_use, trust, Effort::OneAttempt, progress)
+            .map(|start| Start { ambiguous: Vec::new(), ..start }),
+    };
+    let given = match conditions.purpose {
+        Purpose::Trial { warm: Some(warm) } if warm.sites.slots() == model.nodes.slots() => start::near(&in_use, warm),
+        _ => compute(Trust::All)?,
+    };
     if project.settings().estimator == Estimator::Design {
         let unplaced = unplaced_in_design(model, &given);
-        let outcome = if unplaced.is_empty() { attempt(&given, false)? } else { Err(Failure::Unplaced(unplaced)) };
+        let outcome = if unplaced.is_empty() { attempt(&given)? } else { Err(Failure::Unplaced(unplaced)) };
         return Ok(Tried { outcome, given, computed: None, is_suspect: false });
     }
-    let outcome = attempt(&given, false)?;
+    let outcome = attempt(&given)?;
     let is_suspect = !is_sound(&outcome) || outcome.as_ref().is_ok_and(|solved| solved.was_far_off);
     let mut tried = Tried { outcome, given, computed: None, is_suspect };
-    if tried.is_sound() || tried.outcome.as_ref().is_err_and(|failure| !failure.depends_on_start()) {
-        return Ok(tried);
-    }
-    if model.nodes.values().any(Node::is_approximate) {
-        let computed = start::compute(model, Trust::FixedAndObserved, Effort::Full, progress)?;
+    let may_be_the_start = !tried.is_sound() && tried.outcome.as_ref().err().is_none_or(Failure::depends_on_start);
+    if may_be_the_start && model.nodes.values().any(Node::is_approximate) {
+        let computed = compute(Trust::FixedAndObserved)?;
         let to_beat = tried.outcome.as_ref().map_or(f64::INFINITY, |first| first.fit.sum_of_squares());
-        if let Ok(mut second) = attempt(&computed, false)?
+        if let Ok(mut second) = attempt(&computed)?
             && second.fit.sum_of_squares() <= CLEARLY_BETTER * to_beat
         {
             second.remarks.push(Remark::StartReplaced);
@@ -104,14 +123,21 @@ pub fn best(
         }
         tried.computed = Some(computed);
     }
-    if !tried.is_sound()
-        && conditions.screens
-        && let Ok(screened) = attempt(tried.start(), true)?
-        && (!screened.is_strained || tried.outcome.is_err())
-    {
-        tried.outcome = Ok(screened);
-    }
     Ok(tried)
+}
+
+/// The problem linearised at `state` and solved there once. It has the residuals that a linear problem would have.
+pub fn linearised(
+    project: &Project,
+    model: &Arc<Model>,
+    state: &State,
+    sigma_scales: &BTreeMap<GroupKey, f64>,
+    progress: &Progress,
+) -> Result<(Problem, Fit, Weighting), Trouble> {
+    let problem = Problem::new(project, Arc::clone(model), state, progress)?;
+    let weighting = Weighting::new(scaled_sigmas(&problem, state, sigma_scales));
+    let fit = problem.one_step(weighting.sigmas(&problem), state.clone())?;
+    Ok((problem, fit, weighting))
 }
 
 /// Planned observations have no values to compute coordinates from.
@@ -129,7 +155,7 @@ fn attempt(
     project: &Project,
     model: &Arc<Model>,
     start: &Start,
-    screens: bool,
+    conditions: &Conditions,
     progress: &Progress,
 ) -> Result<Solved, Trouble> {
     let state = &start.state;
@@ -138,32 +164,40 @@ fn attempt(
     }
     let mut problem = Problem::new(project, Arc::clone(model), state, progress)?;
     progress.enter("Checking the start", 0.25)?;
-    let mut weighting = Weighting::new(sigmas(model, project, state));
+    let mut weighting = Weighting {
+        snooped: conditions.aside.to_vec(),
+        sigma_scales: conditions.sigma_scales.clone(),
+        ..Weighting::new(scaled_sigmas(&problem, state, &conditions.sigma_scales))
+    };
+    let is_trial = matches!(conditions.purpose, Purpose::Trial { .. });
+    if is_trial {
+        problem.most_halvings = HALVINGS_IN_A_TRIAL;
+    }
     let mut remarks = require_determined(&problem, start, &weighting)?;
     remarks.extend(start.is_mirror_free.then_some(Remark::MirrorFree));
 
     let (design, mut misfits) = linearise(model, &problem.pattern, state);
     // A guessed start must not bend the observations to itself.
-    let reversed = if start.has_guessed { Vec::new() } else { start::reversed_directions(model, state, &misfits) };
+    let reversed = match conditions.aside {
+        _ if start.has_guessed => Vec::new(),
+        [] => start::reversed_directions(model, state, &misfits),
+        aside => start::reversed_directions(&model.without(aside), state, &misfits),
+    };
     if !reversed.is_empty() {
         let rows = &mut Arc::make_mut(&mut problem.model).rows;
         for &row in &reversed {
             rows[row].reading = rows[row].reading.changed(|value| value - PI);
             misfits[row] = wrap(misfits[row] + PI);
         }
-        remarks.push(Remark::Reversed(reversed));
     }
     let missed = misfit::gross_rows(model, state, &misfits, &weighting.sigmas(&problem));
     let was_far_off = missed.iter().any(|&row| misfit::is_far_off(&model.rows[row], misfits[row]));
-    if screens {
-        weighting.snooped = missed;
-    }
     let fit = problem.solve(weighting.sigmas(&problem), state.clone(), (design, misfits))?;
     let fit = with_settled_sigmas(&problem, fit, &mut weighting)?;
-    let is_strained = !misfit::gross_rows(model, &fit.state, &fit.residuals, fit.solver.weights().sigmas()).is_empty();
+    let is_strained = fit.is_strained(model);
     // A free figure of distances has a mirror image anyway, which has been said.
-    if start.has_conflicts && !is_strained && !start.is_mirror_free {
-        let rivals = start::rivals(model, &fit.state);
+    if start.has_conflicts && !is_strained && !start.is_mirror_free && !is_trial {
+        let rivals = start::rivals(&model.without(conditions.aside), &fit.state);
         if !rivals.is_empty() {
             return Err(Failure::Ambiguous(rivals).into());
         }
@@ -187,9 +221,19 @@ fn require_determined(problem: &Problem, start: &Start, weighting: &Weighting) -
     })))
 }
 
+fn scaled_sigmas(problem: &Problem, state: &State, scales: &BTreeMap<GroupKey, f64>) -> Vec<f64> {
+    let mut sigmas = sigmas(&problem.model, &problem.project, state);
+    if !scales.is_empty() {
+        for (key, rows) in groups(problem, &sigmas) {
+            rows.into_iter().for_each(|row| sigmas[row] *= scales.get(&key).unwrap_or(&1.0));
+        }
+    }
+    sigmas
+}
+
 /// A sigma that depends on the length of its sight must not depend on the start.
 fn with_settled_sigmas(problem: &Problem, fit: Fit, weighting: &mut Weighting) -> Result<Fit, Trouble> {
-    let settled = sigmas(&problem.model, &problem.project, &fit.state);
+    let settled = scaled_sigmas(problem, &fit.state, &weighting.sigma_scales);
     let has_changed = |row: usize| {
         problem.model.rows[row].role == Role::Weighted
             && (weighting.nominal[row] / settled[row] - 1.0).abs() > SAME_SIGMA

@@ -90,10 +90,7 @@ impl NetworkDatum {
     pub fn new(model: &Model, state: &State, is_free: bool) -> Self {
         let flattening = model.flattening(state);
         let points: ByStation<Vector3<f64>> = state.sites.map(|site| flattening.forward(site.place).push(site.height));
-        let origin = |(node, site): (&Node, &Site)| Site {
-            place: node.place.unwrap_or(site.place),
-            height: node.height.unwrap_or(site.height),
-        };
+        let origin = |(node, &site): (&Node, &Site)| node.given_or(site);
         let origins = model.nodes.values().zip(state.sites.values()).map(origin).collect();
         let mut datum = Self { parts: Vec::new(), equations: lsq::Datum::default(), origins };
         for (mut part, held) in parts(model, &points) {

@@ -19,7 +19,10 @@ pub enum Failure {
     /// Stations that fit as well somewhere else.
     Ambiguous(Vec<StationId>),
     Equations(lsq::Error),
-    NotConverged,
+    /// With the stations that the last step still moved, if all observations were nearly met by then.
+    NotConverged {
+        restless: Vec<StationId>,
+    },
 }
 
 /// All that leaves a network open. At least one of its parts says something.
@@ -36,7 +39,7 @@ impl Failure {
     pub fn depends_on_start(&self) -> bool {
         matches!(
             self,
-            Self::Coincident(_) | Self::Loose(_) | Self::Equations(lsq::Error::Singular) | Self::NotConverged
+            Self::Coincident(_) | Self::Loose(_) | Self::Equations(lsq::Error::Singular) | Self::NotConverged { .. }
         )
     }
 }

@@ -9,7 +9,7 @@ use crate::lsq::{self, Analysis, Design, Pattern, Solver, Weights};
 use crate::network::model::earth::MEAN_RADIUS;
 use crate::network::model::equation::linearise;
 use crate::network::model::{Model, State};
-use crate::project::{Estimator, Project};
+use crate::project::{Estimator, Project, StationId};
 
 /// A factor serves until a derivative has changed by this share.
 const DRIFT: f64 = 1e-5;
@@ -18,6 +18,8 @@ const NEGLIGIBLE_SQUARES: f64 = 1e-8;
 /// Rounding in large coordinates can stop that from being reached, so a step of a micrometre is negligible too.
 const NEGLIGIBLE_METRES: f64 = 1e-6;
 const HALVINGS: usize = 12;
+/// A station that moves by less than this share of the longest step only follows the others.
+const RESTLESS_SHARE: f64 = 0.05;
 
 pub struct Fit {
     pub state: State,
@@ -27,6 +29,11 @@ pub struct Fit {
 }
 
 impl Fit {
+    /// Whether a residual is gross, as from a blunder or a false minimum.
+    pub fn is_strained(&self, model: &Model) -> bool {
+        !misfit::gross_rows(model, &self.state, &self.residuals, self.solver.weights().sigmas()).is_empty()
+    }
+
     pub fn sum_of_squares(&self) -> f64 {
         self.solver.weights().sum_of_squares(&self.residuals)
     }
@@ -41,6 +48,8 @@ pub struct Problem {
     pub analysis: Arc<Analysis>,
     pub datum: NetworkDatum,
     pub progress: Progress,
+    /// The iteration gives up once it has halved its steps so often in all.
+    pub most_halvings: usize,
     /// A smallest eigenvalue below this may mean that a station is loose.
     suspicious: f64,
 }
@@ -58,7 +67,16 @@ impl Problem {
         let horizontal = places.values().zip(model.nodes.values()).filter(|(_, node)| node.is_horizontal());
         let extent = model.earth.crs().map_or(0.0, |_| horizontal.map(|(place, _)| place.norm()).fold(0.0, f64::max));
         let suspicious = (extent / MEAN_RADIUS).powi(2).clamp(1e-11, 1e-6) * 1e-1;
-        Ok(Self { project: project.clone(), model, pattern, analysis, datum, progress: progress.clone(), suspicious })
+        Ok(Self {
+            project: project.clone(),
+            model,
+            pattern,
+            analysis,
+            datum,
+            progress: progress.clone(),
+            most_halvings: usize::MAX,
+            suspicious,
+        })
     }
 
     /// From an earlier fit, with other weights.
@@ -68,6 +86,15 @@ impl Problem {
         let linearised = linearise(&self.model, &self.pattern, &state);
         let fit = self.solve(weighting.sigmas(self), state, linearised)?;
         Ok(Fit { iterations: iterations.max(fit.iterations), ..fit })
+    }
+
+    /// It stays at `state`, with the residuals that one step would leave if the problem were linear.
+    pub fn one_step(&self, sigmas: Vec<f64>, state: State) -> Result<Fit, Trouble> {
+        let (design, misfits) = linearise(&self.model, &self.pattern, &state);
+        let weights = Arc::new(Weights::new(sigmas, &self.model.correlated)?);
+        let (solver, step) = self.factor((&design, &misfits), &weights, &state, &mut self.suspicious.clone())?;
+        let residuals = misfits.iter().zip(design.times(&step)).map(|(misfit, change)| misfit + change).collect();
+        Ok(Fit { state, residuals, solver, iterations: 0 })
     }
 
     /// The design and the residuals are those at `state`.
@@ -86,6 +113,7 @@ impl Problem {
             residuals.fill(0.0);
             return Ok(Fit { state, residuals, solver, iterations: 0 });
         }
+        let mut halvings = 0;
         // The last round only confirms that nothing is left to do, so it is not counted.
         for iterations in 0..=settings.max_iterations {
             self.progress.enter("Iterating", 0.7 - 0.4 / (iterations + 1) as f32)?;
@@ -98,7 +126,7 @@ impl Problem {
                             if failure.depends_on_start()
                                 && misfit::has_gross_misfit(&self.model, &state, weights.sigmas()) =>
                         {
-                            Failure::NotConverged.into()
+                            Failure::NotConverged { restless: Vec::new() }.into()
                         }
                         other => other,
                     },
@@ -109,7 +137,7 @@ impl Problem {
             let change = design.times(&step);
             let (size, merit) = (solver.merit(|row| change[row]), solver.merit(|row| residuals[row]));
             let longest = step[..self.model.coordinates].iter().fold(0.0, |longest, step| step.abs().max(longest));
-            if !(size + merit).is_finite() {
+            if !(size + merit).is_finite() || halvings > self.most_halvings {
                 break;
             }
             let mut share = 1.0;
@@ -137,9 +165,18 @@ impl Problem {
                     break;
                 }
                 share /= 2.0;
+                halvings += 1;
             }
         }
-        Err(Failure::NotConverged.into())
+        Err(Failure::NotConverged { restless: self.restless(&state, &step, weights.sigmas()) }.into())
+    }
+
+    /// Where nothing is grossly wrong, the iteration fails because some station is held by next to nothing.
+    fn restless(&self, state: &State, step: &[f64], sigmas: &[f64]) -> Vec<StationId> {
+        let length = |station: StationId| self.model.at_station(station, step).norm();
+        let longest = self.model.nodes.ids().map(length).fold(0.0, f64::max);
+        let is_calm = !misfit::has_gross_misfit(&self.model, state, sigmas);
+        self.model.nodes.ids().filter(|&station| is_calm && length(station) > RESTLESS_SHARE * longest).collect()
     }
 
     /// With the first step from it. `cleared` is the eigenvalue down to which the network is known to be merely weak.

@@ -10,9 +10,9 @@ mod null_space;
 mod resection;
 mod weighting;
 
-pub use attempt::{Conditions, Remark, Solved, Tried, best};
+pub use attempt::{Conditions, Purpose, Remark, Solved, Tried, best, linearised};
 pub use failure::{Failure, Trouble, Undetermined};
 pub use iterate::{Fit, Problem};
 pub use null_space::NullSpace;
 pub use resection::Resection;
-pub use weighting::{Weighting, groups};
+pub use weighting::{GroupKey, Weighting, groups};

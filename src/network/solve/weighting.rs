@@ -16,6 +16,8 @@ pub struct Weighting {
     /// The share of its weight that the robust estimate leaves each row. Empty otherwise.
     pub robust: Vec<f64>,
     pub snooped: Vec<usize>,
+    /// The rows that the robust estimate starts without.
+    pub outweighed: Vec<usize>,
     /// What the variance components multiplied each group's sigmas by.
     pub sigma_scales: BTreeMap<GroupKey, f64>,
     /// False if the last reweighting ran out of rounds.
@@ -24,7 +26,19 @@ pub struct Weighting {
 
 impl Weighting {
     pub fn new(nominal: Vec<f64>) -> Self {
-        Self { nominal, robust: Vec::new(), snooped: Vec::new(), sigma_scales: BTreeMap::new(), is_settled: true }
+        Self {
+            nominal,
+            robust: Vec::new(),
+            snooped: Vec::new(),
+            outweighed: Vec::new(),
+            sigma_scales: BTreeMap::new(),
+            is_settled: true,
+        }
+    }
+
+    /// The rows to which the robust estimate leaves less than half their weight.
+    pub fn lowered(&self) -> Vec<usize> {
+        (0..self.robust.len()).filter(|&row| self.robust[row] < 0.5).collect()
     }
 
     /// Zero for the held rows, and infinity for those that are off.

@@ -2,8 +2,9 @@
 //! Polar points, intersections, resections and trilateration are all cases of this.
 
 use nalgebra::Matrix2;
+use smallvec::SmallVec;
 
-use super::agreement::{TOLERANCE, Turn, consensus, cost, is_as_good};
+use super::agreement::{AS_GOOD, TOLERANCE, Turn, consensus, cost_within, is_as_good};
 use crate::geodesy::plane::{Curve, Point, bearing, heading, to_the_right};
 
 /// The curves that are crossed with each other. All loci vote.
@@ -61,28 +62,31 @@ impl Loci {
     /// The misfit of each locus at `place`, with its gradient. A fan gives one more than it counts for.
     fn misfits(&self, place: Point, mut each: impl FnMut(f64, Point)) {
         let turning = |neighbour: Point| to_the_right(place - neighbour) / (place - neighbour).norm_squared();
-        for &(origin, turn) in &self.rays {
-            each(-turn.minus(bearing(place - origin)), turning(origin));
+        for &ray in &self.rays {
+            each(ray_misfit(ray, place), turning(ray.0));
         }
         for &(centre, radius) in &self.rings {
-            each((place - centre).norm() / radius - 1.0, (place - centre).normalize() / radius);
+            each(ring_misfit((centre, radius), place), (place - centre).normalize() / radius);
         }
         for fan in &self.fans {
-            let zero =
-                |&(target, reading): &(Point, Turn)| Turn { value: bearing(target - place) - reading.value, ..reading };
-            let zeros: Vec<Turn> = fan.iter().map(zero).collect();
-            let Some((zero, agreeing)) = consensus(&zeros) else { continue };
-            let members = || fan.iter().zip(&zeros).map(|(&(target, _), own)| (own.minus(zero), turning(target)));
-            let inliers = members().filter(|(misfit, _)| misfit.abs() < TOLERANCE);
-            let mean: Point = inliers.map(|(_, gradient)| gradient / agreeing as f64).sum();
+            let misfits = fan_misfits(fan, place);
+            let members = || misfits.iter().zip(fan).map(|(&misfit, &(target, _))| (misfit, turning(target)));
+            let inliers = || members().filter(|(misfit, _)| misfit.abs() < TOLERANCE);
+            let mean = inliers().map(|(_, gradient)| gradient).sum::<Point>() / inliers().count().max(1) as f64;
             members().for_each(|(misfit, gradient)| each(misfit, gradient - mean));
         }
     }
 
     pub fn cost(&self, place: Point) -> f64 {
-        let mut total = 0.0;
-        self.misfits(place, |misfit, _| total += cost(misfit));
-        total
+        self.cost_within(f64::INFINITY, place).unwrap_or(f64::NAN)
+    }
+
+    /// `None` if it is above `limit`, which for most places the cheap loci show.
+    fn cost_within(&self, limit: f64, place: Point) -> Option<f64> {
+        let rings = self.rings.iter().map(|&ring| ring_misfit(ring, place));
+        let rays = self.rays.iter().map(|&ray| ray_misfit(ray, place));
+        let fans = self.fans.iter().flat_map(|fan| fan_misfits(fan, place));
+        cost_within(limit, rings.chain(rays).chain(fans))
     }
 
     fn nearest(&self, place: Point) -> f64 {
@@ -93,14 +97,19 @@ impl Loci {
     pub fn vote(&self) -> Option<Vote> {
         let curves = self.curves();
         let size = self.neighbours().zip(self.neighbours().skip(1)).map(|(a, b)| (a - b).norm()).fold(0.0, f64::max);
-        let mut candidates = Vec::new();
+        // Rings alone have a mirror image, and a fan alone has its danger circle.
+        let has_one_place =
+            self.len() >= 4 && (!self.rays.is_empty() || (self.rings.len() >= 2 && !self.fans.is_empty()));
+        let (mut candidates, mut least) = (Vec::new(), f64::INFINITY);
         for (index, curve) in curves.iter().enumerate() {
             let crossings = curves[..index].iter().flat_map(|other| curve.crossings(*other));
             // Curves through a neighbour cross there as well.
-            let apart = crossings.filter(|&place| self.nearest(place) > 1e-6 * size + 1e-5);
-            candidates.extend(apart.map(|place| (self.cost(place), place)).filter(|(cost, _)| cost.is_finite()));
-            if index > 0 && self.len() >= 4 && !self.rays.is_empty() && candidates.iter().any(|&(cost, _)| cost < 0.05)
-            {
+            for place in crossings.filter(|&place| self.nearest(place) > 1e-6 * size + 1e-5) {
+                let Some(cost) = self.cost_within(least + AS_GOOD, place) else { continue };
+                least = least.min(cost);
+                candidates.push((cost, place));
+            }
+            if has_one_place && least < 0.05 {
                 break;
             }
         }
@@ -136,24 +145,19 @@ impl Loci {
         let place = place + step.unwrap_or_default();
         Vote { place, agreeing: self.len().saturating_sub(conflicts), conflicts, scatter, strength, rival: None }
     }
+}
 
-    /// The rays and rings that do not pass through `place`.
-    pub fn missing(&self, place: Point) -> Self {
-        let is_off = |misfit: f64| misfit.abs() > 2.0 * TOLERANCE;
-        Self {
-            rays: self
-                .rays
-                .iter()
-                .filter(|&&(origin, turn)| is_off(turn.minus(bearing(place - origin))))
-                .copied()
-                .collect(),
-            rings: self
-                .rings
-                .iter()
-                .filter(|&&(centre, radius)| is_off((place - centre).norm() / radius - 1.0))
-                .copied()
-                .collect(),
-            fans: Vec::new(),
-        }
-    }
+fn ray_misfit((origin, turn): (Point, Turn), place: Point) -> f64 {
+    -turn.minus(bearing(place - origin))
+}
+
+fn ring_misfit((centre, radius): (Point, f64), place: Point) -> f64 {
+    (place - centre).norm() / radius - 1.0
+}
+
+/// Of each reading, from the zero that most of them agree on.
+fn fan_misfits(fan: &[(Point, Turn)], place: Point) -> SmallVec<[f64; 16]> {
+    let zero = |&(target, reading): &(Point, Turn)| Turn { value: bearing(target - place) - reading.value, ..reading };
+    let zeros: SmallVec<[Turn; 16]> = fan.iter().map(zero).collect();
+    consensus(&zeros).map_or(SmallVec::new(), |(zero, _)| zeros.iter().map(|own| own.minus(zero)).collect())
 }

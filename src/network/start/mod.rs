@@ -17,7 +17,7 @@ pub use orientation::{reversed_directions, with_orientations};
 use crate::feedback::{Cancelled, Progress};
 use crate::geodesy::plane::Point;
 use crate::network::model::earth::{Flattening, Site};
-use crate::network::model::{ByStation, Model, State, observed_coordinates};
+use crate::network::model::{ByStation, Model, Node, State, observed_coordinates};
 use crate::project::{Axis, StationId};
 
 /// Which of the given positions are taken as they are.
@@ -87,21 +87,20 @@ pub fn compute(model: &Model, trust: Trust, effort: Effort, progress: &Progress)
     Ok(start)
 }
 
-fn flattened(flattening: &Flattening, places: &ByStation<Option<Point>>) -> ByStation<Option<Point>> {
-    places.map(|place| place.map(|place| flattening.forward(place)))
+/// From coordinates that nearly fit. Those that the model has fixed are its own.
+pub fn near(model: &Model, fitting: &State) -> Start {
+    let site = |(station, node): (StationId, &Node)| {
+        let (site, given) = (fitting.sites[station], node.given_or(fitting.sites[station]));
+        Site {
+            place: if node.columns[..2].iter().all(Option::is_some) { site.place } else { given.place },
+            height: if node.column(Axis::Up).is_some() { site.height } else { given.height },
+        }
+    };
+    Start { state: with_orientations(model, model.nodes.iter().map(site).collect()), ..Start::default() }
 }
 
-/// The stations that some of their observations agree in putting far from `state`: each with that other place,
-/// in the plane of [`Model::flat_places`], and the number of observations that agree on it.
-pub fn second_places(model: &Model, state: &State, suspects: &[StationId]) -> Vec<(StationId, Point, usize)> {
-    let second = |(station, place, loci): (StationId, Point, loci::Loci)| {
-        let others = loci.missing(place);
-        let vote = others.vote().filter(|vote| vote.conflicts == 0 && loci.len() >= others.len() + 2)?;
-        // Any two loci cross somewhere. Only a polar point, or a third locus, makes that evidence.
-        let is_polar = others.rays.iter().any(|ray| others.rings.iter().any(|ring| ring.0 == ray.0));
-        (is_polar || vote.agreeing > 2).then_some((station, vote.place, vote.agreeing))
-    };
-    loci_at(model, state, suspects).into_iter().filter_map(second).collect()
+fn flattened(flattening: &Flattening, places: &ByStation<Option<Point>>) -> ByStation<Option<Point>> {
+    places.map(|place| place.map(|place| flattening.forward(place)))
 }
 
 /// The stations without given coordinates that could lie elsewhere in a solved network. A start that was itself

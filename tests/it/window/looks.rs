@@ -42,7 +42,9 @@ fn every_view_of_every_example_can_be_shown_and_has_named_controls() {
                 .find(|name| name.starts_with(tab));
             window.click(&full_name.unwrap());
         }
-        window.click("Strengthen");
+        // A long verdict scrolls it out of view.
+        window.harness.get_by_label("Strengthen").click_accesskit();
+        window.settle();
         assert!(window.shows("Point at one"), "{title}");
         ["Instruments", "Settings"].into_iter().for_each(|page| window.click(page));
     }

@@ -2,6 +2,7 @@
 
 mod campaigns;
 mod choices;
+mod cures;
 mod editing;
 mod files;
 mod geodesy;

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 
+use super::ways_out;
 use crate::feedback::{Diagnostic, list, plural};
 use crate::geodesy::plane::{Point, bearing, to_the_right};
+use crate::network::explain::Remedy;
 use crate::network::model::earth::Site;
 use crate::network::model::groups::Groups;
 use crate::network::model::{ByStation, Extra, Model};
@@ -15,9 +17,11 @@ use crate::project::{Axis, Kind, Project, StationId};
 
 /// A station that moves less than this share of the largest motion stands still.
 const STILL: f64 = 1e-6;
+/// The sine of a motion that is up and down enough to need a height.
+const STEEP: f64 = 0.1;
 const MOST_EXPLAINED: usize = 50;
 
-pub fn loose_stations(project: &Project, null_space: &NullSpace) -> Vec<Diagnostic> {
+pub fn loose_stations(project: &Project, null_space: &NullSpace, remedies: &mut Vec<Remedy>) -> Vec<Diagnostic> {
     let NullSpace { model, state, datum, vectors } = null_space;
     let motions =
         model.nodes.ids().map(|station| vectors.iter().map(|vector| model.at_station(station, vector)).collect());
@@ -28,6 +32,7 @@ pub fn loose_stations(project: &Project, null_space: &NullSpace) -> Vec<Diagnost
     let clusters = looseness.clusters();
     let (explained, others) = clusters.split_at(clusters.len().min(MOST_EXPLAINED));
     let mut diagnostics: Vec<Diagnostic> = explained.iter().map(|cluster| looseness.explain(cluster)).collect();
+    remedies.extend(explained.iter().filter_map(|cluster| looseness.missing_observation(project, cluster)));
     if !others.is_empty() {
         let names = Vec::from_iter(model.names(&others.concat()));
         diagnostics.push(
@@ -159,14 +164,38 @@ impl Looseness<'_> {
     }
 
     /// The firm station nearby from which a sight best crosses the given direction at `station`.
-    fn best_partner(&self, station: StationId, across: Point) -> Option<&str> {
+    fn best_partner(&self, station: StationId, across: Point) -> Option<StationId> {
         let merit = |other: &StationId| {
             let sight = self.place(*other) - self.place(station);
             sight.normalize().perp(&across).powi(2) / sight.norm()
         };
         let firm = self.sites.ids().filter(|&other| self.model.nodes[other].is_horizontal() && !self.is_loose(other));
         let useful = firm.filter(|other| merit(other) * (self.place(*other) - self.place(station)).norm() > 1e-4);
-        useful.max_by(|a, b| merit(a).total_cmp(&merit(b))).map(|other| self.model.name(other))
+        useful.max_by(|a, b| merit(a).total_cmp(&merit(b)))
+    }
+
+    fn farthest_moving(&self, cluster: &[StationId]) -> StationId {
+        cluster.iter().copied().max_by(|a, b| self.size(*a).total_cmp(&self.size(*b))).unwrap_or(cluster[0])
+    }
+
+    /// What would stop the motion, as its message advises.
+    fn missing_observation(&self, project: &Project, cluster: &[StationId]) -> Option<Remedy> {
+        let station = self.farthest_moving(cluster);
+        let (motion, is_one_way) = self.main_motion(station);
+        let (kinds, partner): (&[Kind], _) = if is_one_way && motion.z.abs() > STEEP {
+            let has_height =
+                |&other: &StationId| !self.is_loose(other) && self.model.nodes[other].known().has(Axis::Up);
+            let distance = |other: &StationId| (self.place(*other) - self.place(station)).norm();
+            (
+                &[Kind::HeightDifference],
+                self.sites.ids().filter(has_height).min_by(|a, b| distance(a).total_cmp(&distance(b))),
+            )
+        } else if is_one_way || cluster.len() > 1 {
+            (&[Kind::Distance], self.best_partner(station, to_the_right(motion.xy())))
+        } else {
+            (&[Kind::Direction, Kind::Distance], self.best_partner(station, motion.xy()))
+        };
+        Some(ways_out::plan(project, cluster, kinds, [partner?, station]))
     }
 
     fn explain_one(&self, station: StationId, anchors: &[StationId]) -> String {
@@ -183,7 +212,9 @@ impl Looseness<'_> {
         let only = |wanted: fn(Kind) -> bool| {
             rows().all(|row| wanted(row.kind) || matches!(row.kind, Kind::Zenith | Kind::HeightDifference))
         };
-        let other = |across: Point| self.best_partner(station, across).unwrap_or("another station");
+        let other = |across: Point| {
+            self.best_partner(station, across).map_or("another station", |other| self.model.name(other))
+        };
         let (direction_from, distance_from) = (other(motion.xy()), other(to_the_right(motion.xy())));
         let is_along = |anchor: &StationId| {
             (self.place(*anchor) - self.place(station)).normalize().perp(&motion.xy()).abs() < 1e-3
@@ -199,7 +230,7 @@ impl Looseness<'_> {
             format!(
                 "{name} is seen only from {seen_from}{in_line}, so it can slide along that line. Add a distance, or a direction from {direction_from}."
             )
-        } else if motion.z.abs() > 0.1 {
+        } else if motion.z.abs() > STEEP {
             format!(
                 "Nothing fixes how steep the sight to {name} is, so it can swing up and down. Add a zenith angle or a height difference."
             )
@@ -227,15 +258,15 @@ impl Looseness<'_> {
 
     fn explain_many(&self, cluster: &[StationId], anchors: &[StationId]) -> String {
         let names = list(self.model.names(cluster));
-        let farthest =
-            cluster.iter().copied().max_by(|a, b| self.size(*a).total_cmp(&self.size(*b))).unwrap_or(cluster[0]);
+        let farthest = self.farthest_moving(cluster);
         let motion = self.main_motion(farthest).0.xy();
         if motion.norm() < 1e-3 {
             return format!(
                 "Nothing fixes the heights of {names}, so they can move up and down. Add a height difference to one of them."
             );
         }
-        let partner = self.best_partner(farthest, to_the_right(motion)).unwrap_or("a firm station");
+        let partner =
+            self.best_partner(farthest, to_the_right(motion)).map_or("a firm station", |other| self.model.name(other));
         let cure = format!("a distance from {partner} to {}", self.model.name(farthest));
         // A hinge is a firm station about which every motion is a turn and a change of size.
         let about = |&pivot: &StationId| {

@@ -1,13 +1,17 @@
 //! Words for what the solver found: why there is no fit, or what it had to assume.
 
 mod anchoring;
+mod in_line;
 mod loose;
 mod remarks;
+mod ways_out;
 
 use std::collections::HashSet;
 
 pub use remarks::remarks;
 
+use super::case::Case;
+use super::{Findings, Remedy};
 use crate::feedback::{Choice, Diagnostic, count, list, plural};
 use crate::lsq;
 use crate::network::model::{Extra, Model, State};
@@ -16,21 +20,44 @@ use crate::network::solve::{Failure, Resection, Undetermined};
 use crate::project::{Project, StationId};
 use crate::units::{Quantity, trimmed};
 
-/// `start` is the last that was tried.
-pub fn errors(project: &Project, model: &Model, failure: &Failure, start: &State) -> Vec<Diagnostic> {
-    match failure {
+/// Adds the errors for a job that has no fit, with the ways round them.
+pub fn report(job: &Case, failure: &Failure, findings: &mut Findings) {
+    let (project, model, remedies) = (&job.project, &*job.model, &mut findings.remedies);
+    let leader = findings.explanations.first().filter(|leader| leader.is_confirmed);
+    let mut is_about_loose = !matches!(failure, Failure::Coincident(_) | Failure::Equations(_));
+    let errors = match failure {
         Failure::Unplaced(stations) => vec![unplaced(model, stations)],
         Failure::Coincident(coincidence) => vec![coincident(project, model, coincidence)],
-        Failure::Undetermined(open) => undetermined(project, model, open),
-        Failure::Loose(null_space) => loose::loose_stations(project, null_space),
+        Failure::Undetermined(open) => undetermined(project, model, open, remedies),
+        Failure::Loose(null_space) => loose::loose_stations(project, null_space, remedies),
         Failure::Ambiguous(stations) => vec![ambiguous(model, stations)],
         Failure::Equations(error) => vec![of_equations(project, model, error)],
-        Failure::NotConverged => vec![not_converged(project, model, start)],
+        Failure::NotConverged { restless } => match in_line::distances_in_line(job, restless, remedies) {
+            // The rows that miss the start are only where a mistake happens to show.
+            None if let Some(leader) = leader => {
+                is_about_loose = false;
+                vec![gave_up(project).with_stations(model.names(leader.stations()))]
+            }
+            None => vec![not_converged(project, model, &job.start)],
+            Some(errors) => errors,
+        },
+    };
+    for error in errors.iter().filter(|error| is_about_loose && error.observations.is_empty()) {
+        let stations = error.stations().filter_map(|name| project.station_named(name)).collect();
+        remedies.extend(ways_out::leave_out(project, model, stations));
     }
+    findings.diagnostics.splice(..0, errors);
+}
+
+fn gave_up(project: &Project) -> Diagnostic {
+    let iterations = count(project.settings().max_iterations as usize, "iteration");
+    Diagnostic::error(format!(
+        "The adjustment did not converge in {iterations}. A mistake was found that accounts for that."
+    ))
 }
 
 /// Names all that is loose at once, and nothing twice.
-fn undetermined(project: &Project, model: &Model, open: &Undetermined) -> Vec<Diagnostic> {
+fn undetermined(project: &Project, model: &Model, open: &Undetermined, remedies: &mut Vec<Remedy>) -> Vec<Diagnostic> {
     let on_circle = |resection: &Resection| {
         let message = on_the_circle(model.name(resection.station), &list(model.names(&resection.targets)));
         Diagnostic::error(message).with_stations(model.names(&[resection.station]))
@@ -42,7 +69,7 @@ fn undetermined(project: &Project, model: &Model, open: &Undetermined) -> Vec<Di
     // An error about the whole network says nothing of a station that is loose within it.
     let is_of_whole = named.len() + 1 >= observed && named.len() > 3;
     let is_news = |error: &Diagnostic| is_of_whole || !error.stations.iter().all(|name| named.contains(name));
-    let loose = open.null_space.iter().flat_map(|null_space| loose::loose_stations(project, null_space));
+    let loose = open.null_space.iter().flat_map(|null_space| loose::loose_stations(project, null_space, remedies));
     errors.extend(loose.filter(is_news));
     errors.extend(errors.is_empty().then(|| ambiguous(model, &open.ambiguous)));
     errors

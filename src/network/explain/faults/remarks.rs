@@ -9,7 +9,7 @@ use crate::project::StationId;
 
 /// `given` is the start from all the given coordinates.
 pub fn remarks(solved: &Solved, given: &State) -> Vec<Diagnostic> {
-    let Problem { project, model, datum, .. } = &solved.problem;
+    let Problem { model, datum, .. } = &solved.problem;
     let word = |remark: &Remark| match remark {
         Remark::NearDangerCircle(resection) => Diagnostic::warning(format!(
             "{} is a resection close to the danger circle through {}, so it is weak along that circle. \
@@ -21,12 +21,6 @@ pub fn remarks(solved: &Solved, given: &State) -> Vec<Diagnostic> {
         Remark::MirrorFree => Diagnostic::warning(
             "Distances alone cannot tell the network from its mirror image. Give three stations rough coordinates.",
         ),
-        Remark::Reversed(rows) => Diagnostic::warning(format!(
-            "Taken as read in face II, since half a turn from the rest of the set: {}. If that is not so, correct \
-             the reading.",
-            model.describe(project, rows)
-        ))
-        .with_observations(model.slots(rows)),
         Remark::StartReplaced => replaced_coordinates(solved, given),
     };
     let mut found = unanchored_parts(model, datum);

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use nalgebra::{Matrix2, Vector3};
 
 use super::precision::Precision;
-use crate::feedback::Diagnostic;
+use super::{Unchecked, VectorResult};
 use crate::lsq::statistics::ellipse_factor;
 use crate::network::model::earth::{Coordinates, MEAN_RADIUS};
-use crate::project::{Components, Estimator, Family, InstrumentId, ObservationId, StationId};
+use crate::project::{Axis, Components, Estimator, Family, InstrumentId, ObservationId, StationId};
 use crate::units::Angle;
 
 /// A standard error ellipse.
@@ -44,6 +44,13 @@ pub struct StationResult {
     pub shift: Vector3<f64>,
 }
 
+impl StationResult {
+    /// The shift of each coordinate that was both given and adjusted.
+    pub fn shifts(&self, given: Components) -> [Option<f64>; 3] {
+        Axis::ALL.map(|axis| given.and(self.adjusted).has(axis).then(|| self.shift[axis as usize]))
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Usage {
     Weighted,
@@ -77,7 +84,7 @@ pub struct ObservationResult {
     /// The share of its weight that a robust estimate left it.
     pub weight_share: f64,
     pub check: Option<Check>,
-    /// The minimal detectable bias, and the largest shift of its own stations' coordinates that this would cause.
+    /// The minimal detectable bias, and the largest shift of a coordinate that this would cause.
     pub detectable: Option<(f64, f64)>,
     /// The horizontal length of its sight, where both ends have a position.
     pub sight: Option<f64>,
@@ -150,9 +157,9 @@ impl GlobalTest {
     }
 }
 
-/// A converged adjustment. Sigmas and ellipses are already scaled.
+/// Those of a converged adjustment. Sigmas and ellipses are already scaled.
 #[derive(Debug, Clone)]
-pub struct Solution {
+pub struct Figures {
     pub estimator: Estimator,
     pub iterations: u32,
     pub observations_used: usize,
@@ -179,11 +186,14 @@ pub struct Solution {
     pub lines: Vec<LineResult>,
     pub parameters: Vec<Parameter>,
     pub groups: Vec<GroupResult>,
-    pub diagnostics: Vec<Diagnostic>,
+    pub vectors: Vec<VectorResult>,
+    pub unchecked: Unchecked,
+    /// The number of observations to which a robust estimate leaves less than half their weight.
+    pub outweighed: usize,
     pub precision: Arc<Precision>,
 }
 
-impl Solution {
+impl Figures {
     pub fn station(&self, id: StationId) -> Option<&StationResult> {
         self.stations.get(id.slot())?.as_ref()
     }
@@ -209,6 +219,46 @@ impl Solution {
         self.global_test.map(|test| test.variance_factor.sqrt())
     }
 
+    /// East, north and up from where an earlier result had each station.
+    pub fn shifts_since<'a>(&'a self, before: &'a Self) -> impl Iterator<Item = (StationId, Vector3<f64>)> {
+        self.stations().filter_map(|(id, new)| {
+            let old = before.station(id)?;
+            let on_grid = old.coordinates.grid.zip(new.coordinates.grid).map(|(old, new)| new - old);
+            let places = old.coordinates.geographic.zip(new.coordinates.geographic);
+            let on_earth =
+                places.map(|(old, new)| old.horizon().tr_mul(&(new.normal() - old.normal())).xy() * MEAN_RADIUS);
+            let rise = old.height.zip(new.height).map_or(0.0, |(old, new)| new - old);
+            Some((id, on_grid.or(on_earth).unwrap_or_default().push(rise)))
+        })
+    }
+
+    pub fn count_of(&self, usage: Usage) -> usize {
+        self.observations.iter().flatten().filter(|result| result.usage == usage).count()
+    }
+
+    /// The vector that an observation is a component of.
+    pub fn vector(&self, id: ObservationId) -> Option<&VectorResult> {
+        // Its components nearly always follow each other.
+        let after = self.vectors.partition_point(|vector| vector.components[0] <= id);
+        let nearby = &self.vectors[after.saturating_sub(1)..self.vectors.len().min(after + 1)];
+        nearby.iter().find(|vector| vector.components.contains(&id))
+    }
+
+    /// Whether the residuals are beyond all chance, and beyond any carelessness about sigmas.
+    pub fn is_grossly_off(&self) -> bool {
+        const GROSS_SIGMA_ZERO: f64 = 5.0;
+        self.sigma_zero().is_some_and(|sigma| sigma > GROSS_SIGMA_ZERO)
+    }
+
+    /// σ₀ and the degrees of freedom, where so few have shrunk the precisions. With three degrees, one sound job in
+    /// seven has a σ₀ below a half.
+    pub fn shrinkage(&self) -> Option<(f64, usize)> {
+        const FEW_DEGREES: usize = 10;
+        const SHRUNK: f64 = 0.75;
+        let is_thin = self.is_a_posteriori && self.degrees_of_freedom < FEW_DEGREES;
+        self.sigma_zero().filter(|&sigma| is_thin && sigma < SHRUNK).map(|sigma| (sigma, self.degrees_of_freedom))
+    }
+
     /// Pope's tau for a given w.
     pub fn tau(&self, w: f64) -> Option<f64> {
         self.sigma_zero().filter(|&sigma| sigma > 0.0 && self.degrees_of_freedom > 1).map(|sigma| w / sigma)
@@ -229,27 +279,12 @@ pub struct Difference {
 }
 
 impl Difference {
-    pub fn between(before: &Solution, after: &Solution) -> Self {
-        let shift = |(id, new): (StationId, &StationResult)| {
-            let old = before.station(id)?;
-            let on_grid = old.coordinates.grid.zip(new.coordinates.grid).map(|(old, new)| (new - old).norm());
-            let places = old.coordinates.geographic.zip(new.coordinates.geographic);
-            let level = on_grid.or(places.map(|(old, new)| (new.normal() - old.normal()).norm() * MEAN_RADIUS));
-            Some((id, level.unwrap_or(0.0).hypot(old.height.zip(new.height).map_or(0.0, |(old, new)| new - old))))
-        };
+    pub fn between(before: &Figures, after: &Figures) -> Self {
+        let shifts = after.shifts_since(before).map(|(station, shift)| (station, shift.norm()));
         Self {
-            sigma_zero: [before, after].map(Solution::sigma_zero),
+            sigma_zero: [before, after].map(Figures::sigma_zero),
             outliers: [before.outliers, after.outliers],
-            largest_shift: after.stations().filter_map(shift).max_by(|a, b| a.1.total_cmp(&b.1)),
+            largest_shift: shifts.max_by(|a, b| a.1.total_cmp(&b.1)),
         }
     }
-}
-
-/// Why there is no solution.
-#[derive(Debug, Clone, Default)]
-pub struct Unsolved {
-    /// The errors come first.
-    pub diagnostics: Vec<Diagnostic>,
-    /// Starting positions by slot, so that the fault can be shown on a map. They are not results.
-    pub sketch: Vec<Coordinates>,
 }

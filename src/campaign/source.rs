@@ -1,0 +1,86 @@
+//! Carries a change of reduced observations back to the pointings that they come from, where alone it would last.
+
+use std::collections::BTreeMap;
+use std::f64::consts::PI;
+
+use super::feed::{Reduced, reports};
+use crate::project::{Edit, Kind, Observation, ObservationId, Project, Record, RecordId, Settings, Value};
+use crate::units::{Angle, Measure, wrap};
+
+/// An edit that does what `edit` would, and that holds when the reduced observations are made anew.
+/// A row whose change no pointing can carry is switched off.
+pub fn at_the_source(project: &Project, edit: Edit) -> Edit {
+    let Some(edited) = project.edited(edit.clone()).ok().filter(|_| !project.records().is_empty()) else { return edit };
+    let old_rows = || project.observations().iter().filter(|(_, row)| row.is_reduced);
+    let change = |(id, old): (ObservationId, &Observation)| {
+        let new = edited.observations().get(id)?;
+        (*new != Observation { enabled: new.enabled, held: new.held, ..old.clone() }).then(|| new.clone())
+    };
+    // A merger renames the pointings itself.
+    if edited.records() != project.records() || old_rows().all(|row| change(row).is_none()) {
+        return edit;
+    }
+    let sources: Vec<Reduced> = reports(project).flat_map(|report| report.reduced).collect();
+    let (mut edits, mut records) = (vec![edit], BTreeMap::<RecordId, Record>::new());
+    let mut needs_components = false;
+    for (at, (id, old)) in old_rows().enumerate() {
+        let Some(new) = change((id, old)) else { continue };
+        let is_own = |source: &&Reduced| (source.kind, &*source.from) == (old.kind, project.name_of(old.from));
+        let pointings = sources.get(at).filter(is_own).map_or(&[][..], |source| &source.pointings);
+        if new.sigma != old.sigma {
+            // Their sigmas come from their scatter, and only a variance component scales those.
+            needs_components = true;
+        } else if pointings.is_empty() {
+            edits.push(Edit::SetObservation(id, Observation { enabled: false, ..old.clone() }));
+        }
+        for (id, record) in pointings.iter().filter_map(|&id| Some((id, project.records().get(id)?))) {
+            carry([old, &new], record, records.entry(id).or_insert_with(|| record.clone()), &edited);
+        }
+    }
+    records.retain(|&id, record| project.records().get(id) != Some(record));
+    edits.extend(records.into_iter().map(|(id, record)| Edit::SetRecord(id, record)));
+    edits.extend(
+        needs_components
+            .then(|| Edit::SetSettings(Settings { variance_components: true, ..edited.settings().clone() })),
+    );
+    Edit::Many(edits)
+}
+
+/// Changes a pointing, which was `given`, as its observation changes from `old` to `new`.
+fn carry([old, new]: [&Observation; 2], given: &Record, record: &mut Record, project: &Project) {
+    let name = |station| Some(Value::Text(project.name_of(station).into()));
+    if new.from != old.from {
+        record.set("station", name(new.from));
+    }
+    if new.to != old.to {
+        record.set("target", new.to.and_then(name));
+    }
+    let heights = [
+        ("instrument_height", old.instrument_height, new.instrument_height),
+        ("target_height", old.target_height, new.target_height),
+    ];
+    for (column, _, height) in heights.into_iter().filter(|(_, old, new)| old != new) {
+        record.set(column, Some(Value::Number(height)));
+    }
+    if let Some(label) = new.set.as_deref().filter(|_| new.set != old.set) {
+        record.set_apart(label);
+    }
+    let (Some(before), Some(after), Some(reading)) = (old.value, new.value, given.number(old.kind.name())) else {
+        return;
+    };
+    let change = after.si() - before.si();
+    if change == 0.0 && new.kind == old.kind {
+        return;
+    }
+    let value = match after {
+        Measure::Length(_) => Value::Number(reading + change),
+        Measure::Angle(_) => {
+            let reading = super::radians(reading);
+            let is_other_face = old.kind == Kind::Zenith && (reading > PI) != (before.si() > PI);
+            let changed = reading + wrap(if is_other_face { -change } else { change });
+            Value::Sexagesimal(Angle::from_radians(changed).in_circle())
+        }
+    };
+    record.set(old.kind.name(), None);
+    record.set(new.kind.name(), Some(value));
+}
