@@ -1,13 +1,10 @@
 //! The check of the control: the network adjusted free, and fitted on its fixed and weighted stations.
 
-use std::sync::Arc;
-
 use foldhash::HashMap;
 use nalgebra::Vector3;
 
 use super::model::{Node, compile, observed_coordinates};
 use super::quality::Adjusted;
-use super::solve::{self, Conditions, Trouble};
 use super::{Solution, Usage};
 use crate::feedback::{Cancelled, Diagnostic, Progress};
 use crate::lsq::statistics::{critical_w, level_of_each};
@@ -56,15 +53,12 @@ pub fn check_control(
             "A check of the control needs two fixed or weighted stations with observations.",
         )));
     };
-    let unsolved =
-        || Diagnostic::note("The network has no solution without its control, so the control cannot be checked.");
-    let Ok(model) = compile::compile(&free, &mut Vec::new()).map(Arc::new) else { return Ok(Err(unsolved())) };
-    let Ok(solved) = solve::best(&free, &model, &Conditions::default(), progress)?.outcome else {
-        return Ok(Err(unsolved()));
+    let Some(adjusted) = Adjusted::plain(&free, progress)? else {
+        return Ok(Err(Diagnostic::note(
+            "The network has no solution without its control, so the control cannot be checked.",
+        )));
     };
-    let Ok(adjusted) = Trouble::unless_cancelled(Adjusted::new(solved.problem, solved.fit, solved.weighting))? else {
-        return Ok(Err(unsolved()));
-    };
+    let model = &adjusted.problem.model;
     let limit = critical_w(level_of_each(project.settings().significance, 3 * control.len()));
     let given_sigmas = given_sigmas(project);
     let point = |station: StationId| {

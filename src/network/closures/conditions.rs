@@ -1,7 +1,5 @@
 //! A triangulation's independent conditions, and Gauss's solution of them by correlates (Supplementum, 1826).
 
-use std::sync::Arc;
-
 use foldhash::{HashMap, HashSet};
 use nalgebra::{DMatrix, DVector};
 
@@ -13,9 +11,8 @@ use super::survey::Survey;
 use crate::feedback::{Cancelled, Progress};
 use crate::network::model::equation::evaluate;
 use crate::network::model::geometry::Geometry;
-use crate::network::model::{ExtraId, Reach, Row, compile};
-use crate::network::quality::{Adjusted, Figures, figures};
-use crate::network::solve::{self, Conditions, Trouble};
+use crate::network::model::{ExtraId, Reach, Row};
+use crate::network::quality::{Adjusted, figures};
 use crate::project::{Observation, ObservationId, Project, Settings, Station, StationId};
 use crate::units::{Angle, Measure, wrap};
 
@@ -216,10 +213,12 @@ impl<'a> Basis<'a> {
         project: &Project,
         progress: &Progress,
     ) -> Result<Option<(usize, Option<CrossCheck>)>, Cancelled> {
-        let Some(Some(solution)) = self.as_project(project).map(|alone| figures_of(&alone, progress)).transpose()?
+        let Some(Some(adjusted)) =
+            self.as_project(project).map(|alone| Adjusted::plain(&alone, progress)).transpose()?
         else {
             return Ok(None);
         };
+        let solution = figures(adjusted);
         let is_complete = solution.degrees_of_freedom == self.conditions.len() && !self.conditions.is_empty();
         let check = is_complete.then(|| self.by_correlates()).flatten().map(|(corrections, sum_of_squares)| {
             let pair = |(at, &row): (usize, &usize)| {
@@ -232,11 +231,4 @@ impl<'a> Basis<'a> {
         });
         Ok(Some((solution.degrees_of_freedom, check)))
     }
-}
-
-/// The plain least-squares result, with no search for mistakes.
-fn figures_of(project: &Project, progress: &Progress) -> Result<Option<Figures>, Cancelled> {
-    let Ok(model) = compile::compile(project, &mut Vec::new()).map(Arc::new) else { return Ok(None) };
-    let Ok(solved) = solve::best(project, &model, &Conditions::default(), progress)?.outcome else { return Ok(None) };
-    Ok(Trouble::unless_cancelled(Adjusted::new(solved.problem, solved.fit, solved.weighting))?.ok().map(figures))
 }

@@ -37,6 +37,10 @@ impl Cure {
         self.suspicion.mistake.columns(&self.suspicion.subject, adjusted)
     }
 
+    pub fn is_plausible(&self) -> bool {
+        self.suspicion.mistake.is_plausible(&self.suspicion.subject, &self.sizes)
+    }
+
     fn measured(&self, adjusted: &Adjusted) -> Option<Vec<f64>> {
         self.suspicion.mistake.measured(&self.suspicion.subject, adjusted)
     }
@@ -72,6 +76,10 @@ impl Case {
             typed_columns: Vec::new(),
             typed_sizes: 0,
         }
+    }
+
+    pub fn cures_with(&self, cure: &Cure) -> Vec<Cure> {
+        self.cures.iter().chain([cure]).cloned().collect()
     }
 
     pub fn sum_of_squares(&self) -> f64 {
@@ -176,8 +184,7 @@ impl Bench {
             }
         }
         // An unknown that one cure adds can take up another mistake altogether, as a scale does a unit.
-        let is_plausible =
-            case.cures.iter().all(|cure| cure.suspicion.mistake.is_plausible(&cure.suspicion.subject, &cure.sizes));
+        let is_plausible = case.cures.iter().all(Cure::is_plausible);
         Ok(Some(case).filter(|_| is_plausible))
     }
 
@@ -208,7 +215,7 @@ impl Bench {
         let tried = solve::best(&project, &model, &conditions, &self.progress)?;
         let start = tried.start().state.clone();
         let adjusted = match tried.outcome {
-            Ok(solved) => Trouble::unless_cancelled(Adjusted::new(solved.problem, solved.fit, solved.weighting))?.ok(),
+            Ok(solved) => Trouble::unless_cancelled(Adjusted::of(solved))?.ok(),
             Err(Failure::NotConverged { .. }) => None,
             Err(_) => return Ok(None),
         };

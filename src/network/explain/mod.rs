@@ -80,7 +80,7 @@ pub fn judge(
     let first = match outcome {
         Ok(solved) => {
             findings.diagnostics = faults::remarks(&solved, &given.state);
-            Trouble::unless_cancelled(Adjusted::new(solved.problem, solved.fit, solved.weighting))?
+            Trouble::unless_cancelled(Adjusted::of(solved))?
         }
         Err(failure) => Err(failure),
     };

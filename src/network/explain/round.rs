@@ -160,7 +160,7 @@ impl Round<'_> {
             };
             let bias = biases.estimate(&columns);
             cure.sizes = bias.sizes;
-            let is_plausible = is_bent || cure.suspicion.mistake.is_plausible(&cure.suspicion.subject, &cure.sizes);
+            let is_plausible = is_bent || cure.is_plausible();
             let left = (biases.sum_of_squares() - bias.gain).max(0.0);
             (bias.rank > 0 && is_plausible).then(|| Trial::screened(cure, left, freedom.saturating_sub(bias.rank)))
         };
@@ -184,7 +184,7 @@ impl Round<'_> {
         let warm = self.case.state().filter(|_| !self.case.is_strained && !trial.cure.sizes.is_empty());
         let mut cure = trial.cure.clone();
         let case = loop {
-            let cures = self.case.cures.iter().chain([&cure]).cloned().collect();
+            let cures = self.case.cures_with(&cure);
             match (self.bench.try_cures(cures, warm)?, cure.suspicion.otherwise()) {
                 (Some(case), _) => break case,
                 (None, Some(other)) => cure.suspicion = Arc::new(other),

@@ -163,7 +163,7 @@ impl<'a> Search<'a> {
         if case.model.rows.len() > LARGEST_TRIED {
             return Ok(None);
         }
-        let cures = case.cures.iter().chain([&screened.cure]).cloned().collect();
+        let cures = case.cures_with(&screened.cure);
         Ok(self.bench.try_cures(cures, case.state())?.map(Arc::new))
     }
 

@@ -51,7 +51,7 @@ pub fn without_gross_rows(bench: &Bench, case: &Case, start: &Evidence) -> Resul
         return Ok(None);
     }
     let cure = Cure { suspicion: Arc::new(blunder::in_rows(start, &gross)), sizes: Vec::new() };
-    let cures: Vec<Cure> = case.cures.iter().cloned().chain([cure]).collect();
+    let cures = case.cures_with(&cure);
     // In a strong network the start has outvoted the gross rows. In a weak one they have bent it.
     let warm = (case.freedom() >= MANY_DEGREES).then_some(Some(&*start.state));
     for warm in warm.into_iter().chain([None]) {

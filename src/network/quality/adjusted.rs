@@ -1,9 +1,13 @@
 //! A converged fit with its weights, covariances and reliability.
 
+use std::sync::Arc;
+
+use crate::feedback::{Cancelled, Progress};
 use crate::lsq::statistics::{critical_tau, critical_w, level_of_each};
 use crate::lsq::{Biases, Covariance, Reliability, reliability};
-use crate::network::solve::{Fit, Problem, Trouble, Weighting};
-use crate::project::{OutlierTest, Settings};
+use crate::network::model::{Model, compile};
+use crate::network::solve::{self, Conditions, Fit, Problem, Solved, Trouble, Weighting};
+use crate::project::{OutlierTest, Project, Settings};
 
 /// With less redundancy than this, a row says little of its own error.
 const WELL_CHECKED: f64 = 0.1;
@@ -35,6 +39,27 @@ impl Adjusted {
         problem.progress.enter("Testing the observations", 0.9)?;
         let reliability = reliability(&fit.solver, &covariance, problem.model.coordinates);
         Ok(Self { problem, fit, covariance, reliability, weighting })
+    }
+
+    pub fn of(Solved { problem, fit, weighting, .. }: Solved) -> Result<Self, Trouble> {
+        Self::new(problem, fit, weighting)
+    }
+
+    /// From a start of its own, with no search for mistakes. `None` if there is no solution.
+    pub fn afresh(
+        project: &Project,
+        model: &Arc<Model>,
+        conditions: &Conditions,
+        progress: &Progress,
+    ) -> Result<Option<Self>, Cancelled> {
+        let Ok(solved) = solve::best(project, model, conditions, progress)?.outcome else { return Ok(None) };
+        Ok(Trouble::unless_cancelled(Self::of(solved))?.ok())
+    }
+
+    /// The same for a project that is yet to be compiled.
+    pub fn plain(project: &Project, progress: &Progress) -> Result<Option<Self>, Cancelled> {
+        let Ok(model) = compile::compile(project, &mut Vec::new()) else { return Ok(None) };
+        Self::afresh(project, &Arc::new(model), &Conditions::default(), progress)
     }
 
     pub fn again(self) -> Result<Self, Trouble> {

@@ -93,7 +93,7 @@ fn trial(
     let mut factor = before.factor();
     for _ in 0..if case.model.rows.len() <= LARGEST_TRIED { MOST_STEPS } else { 0 } {
         let cure = Cure { sizes: vec![factor], ..trial.cure.clone() };
-        let cured = bench.try_cures(case.cures.iter().chain([&cure]).cloned().collect(), case.state())?;
+        let cured = bench.try_cures(case.cures_with(&cure), case.state())?;
         let Some((after, cured)) =
             cured.and_then(|cured| Some((Spread::of(&cure.suspicion.subject, cured.adjusted.as_ref()?), cured)))
         else {
