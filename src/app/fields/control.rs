@@ -6,7 +6,7 @@ use crate::units::Quantity;
 
 const MISFIT: &str =
     "Where the observations alone put it, less its given coordinates; it should be within about three sigmas.";
-const SIGMA: &str = "What the observations' own errors would make of that misfit.";
+const SIGMA: &str = "What the errors of the observations, and of a weighted station, would make of that misfit.";
 
 /// The fixed and weighted stations against the network adjusted free.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

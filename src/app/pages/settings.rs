@@ -125,7 +125,7 @@ impl Form<'_> {
             (Estimator::Design, "Design of a planned network"),
         ];
         row(ui, "Estimate", "", |ui, name| choice(ui, name, &mut new.estimator, &estimators));
-        tick(ui, "Data snooping", "Leave outliers out, the worst first", &mut new.snoop);
+        tick(ui, "Data snooping", "Leave out what is blamed for a blunder", &mut new.snoop);
         tick(
             ui,
             "Variance components",
