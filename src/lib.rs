@@ -54,7 +54,7 @@ pub mod unstable {
     pub use crate::network::tolerances::{Limited, ToleranceTest};
     pub use crate::network::{
         Cause, Ellipse, Explanation, Judgement, ObservationResult, Outcome, Size, Solution, StationResult, Status,
-        Treatment, Unsolved, Usage, adjust, check_control, judgement_of, mend, rough_places,
+        Treatment, Unsolved, Usage, adjust, check_control, judgement_of, mend, readjust, rough_places,
     };
     pub use crate::project::*;
     pub use crate::scene::{Exaggeration, Layers, Palette, Request, Scene, Shape, Viewport, draw};

@@ -4,8 +4,10 @@
 #![allow(clippy::unwrap_used)]
 
 mod downloads;
+mod earth;
 mod epochs;
 mod floor;
+mod jobs;
 mod networks;
 mod run;
 #[cfg(feature = "gui")]
@@ -26,8 +28,14 @@ fn main() {
     if arguments.first().is_some_and(|word| word == run::FLAG) {
         return println!(
             "{}",
-            serde_json::to_string(&run::measure(arguments[1].as_ref(), arguments.len() > 2)).unwrap()
+            serde_json::to_string(&run::measure(arguments[1].as_ref(), &serde_json::from_str(&arguments[2]).unwrap()))
+                .unwrap()
         );
+    }
+    if let [flag, folder] = &arguments[..]
+        && flag == "--write"
+    {
+        return write_networks(folder.as_ref());
     }
     let parts: &[(&str, fn())] = &[
         ("grid", || growth(Shape::Grid)),
@@ -35,6 +43,9 @@ fn main() {
         ("corridor", || growth(Shape::Corridor)),
         ("spatial", || growth(Shape::Spatial)),
         ("variants", variants),
+        ("national", jobs::national_grid),
+        ("edits", jobs::edits),
+        ("cancel", jobs::cancelling),
         ("files", files),
         ("downloads", downloads::report),
         ("tolerances", tolerances),
@@ -49,6 +60,17 @@ fn main() {
     let is_wanted =
         |name: &str| if arguments.is_empty() { name != "million" } else { arguments.iter().any(|word| word == name) };
     parts.iter().filter(|(name, _)| is_wanted(name)).for_each(|(_, part)| part());
+}
+
+/// For other programs, and earlier releases.
+fn write_networks(folder: &std::path::Path) {
+    for size in [100, 1000, 3000, 10_000, 100_000] {
+        for (name, variant) in [("plane", Variant::Plain), ("national", Variant::NationalGrid)] {
+            let folder = folder.join(format!("{name}-{size}"));
+            std::fs::create_dir_all(&folder).unwrap();
+            run::write_files(&folder, &networks::network(Shape::Grid, variant, size));
+        }
+    }
 }
 
 fn show(name: &str, size: usize, run: &Run) {
@@ -85,7 +107,9 @@ fn variants() {
     println!("\nAgainst the plain grid of 10000 stations");
     let seconds = |variant| Case::new(Shape::Grid, variant, 10_000).run(5, false).seconds;
     let plain = seconds(Variant::Plain);
-    for variant in [Variant::Free, Variant::NoApproximations, Variant::Blunders, Variant::Ellipsoid] {
+    for variant in
+        [Variant::Free, Variant::NoApproximations, Variant::Blunders, Variant::OneBlunder, Variant::PrismConstant]
+    {
         println!("  {:32} {:5.2} times", format!("{variant:?}"), seconds(variant) / plain);
     }
 }

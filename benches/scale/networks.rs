@@ -10,6 +10,8 @@ use rand::{Rng, SeedableRng};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
+use crate::earth::Earth;
+
 const SPACING: f64 = 500.0;
 const ANGLE_SIGMA: f64 = 1.62;
 
@@ -31,7 +33,12 @@ pub enum Variant {
     Free,
     NoApproximations,
     Blunders,
-    Ellipsoid,
+    /// On a national grid, in hills, with ground distances and a geoid model.
+    NationalGrid,
+    /// The distances are all 30 mm too long.
+    PrismConstant,
+    /// One direction is wrong, and is only named.
+    OneBlunder,
 }
 
 pub struct Network {
@@ -44,6 +51,8 @@ struct Maker {
     random: StdRng,
     project: Project,
     truth: Vec<Vector3<f64>>,
+    variant: Variant,
+    earth: Option<Earth>,
 }
 
 pub fn network(shape: Shape, variant: Variant, size: usize) -> Network {
@@ -52,7 +61,8 @@ pub fn network(shape: Shape, variant: Variant, size: usize) -> Network {
 
 /// An epoch has a seed for its noise, and says how far east each station has moved, by the number in its name.
 pub fn surveyed(shape: Shape, variant: Variant, size: usize, epoch: Option<(u64, &dyn Fn(usize) -> f64)>) -> Network {
-    let mut maker = Maker { random: StdRng::seed_from_u64(1), project: Project::default(), truth: Vec::new() };
+    let (random, earth) = (StdRng::seed_from_u64(1), (variant == Variant::NationalGrid).then(Earth::new));
+    let mut maker = Maker { random, project: Project::default(), truth: Vec::new(), variant, earth };
     let width = if shape == Shape::Corridor { 4 } else { (size as f64).sqrt().ceil() as usize };
     let mut cells: Vec<usize> = (0..size).collect();
     cells.shuffle(&mut maker.random);
@@ -90,11 +100,11 @@ pub fn surveyed(shape: Shape, variant: Variant, size: usize, epoch: Option<(u64,
             );
             targets.extend((from % 20 == 19).then_some(from / 20 % 5));
         }
-        let is_spoilt = variant == Variant::Blunders && from < 20;
+        let is_spoilt = (variant == Variant::Blunders && from < 20) || (variant == Variant::OneBlunder && from == 0);
         maker.setup(shape, from, &targets, if is_spoilt { 20.0 } else { 0.0 });
     }
-    let Maker { mut project, truth, .. } = maker;
-    let crs = (variant == Variant::Ellipsoid).then(|| Crs::new("+proj=tmerc +lat_0=48 +lon_0=9 +ellps=GRS80").unwrap());
+    let Maker { mut project, truth, earth, .. } = maker;
+    let crs = earth.map(|earth| earth.crs);
     project
         .set_settings(Settings {
             crs,
@@ -116,10 +126,11 @@ impl Maker {
             SPACING * warp(0.866 * row as f64 + jitter(0.25)),
             if shape == Shape::Spatial { jitter(20.0) } else { 0.0 },
         );
+        let place = if self.earth.is_some() { Earth::in_hills(place) } else { place };
         let given = place + Vector3::from_fn(|_, _| jitter(0.3)) * if is_fixed { 0.0 } else { 1.0 };
         let position = (is_fixed || variant != Variant::NoApproximations)
             .then_some(Position::Grid { east: given.x, north: given.y });
-        let height = (shape == Shape::Spatial).then_some(given.z);
+        let height = (shape == Shape::Spatial || self.earth.is_some()).then_some(given.z);
         let (fixed, name) =
             (Components::new(is_fixed, is_fixed && height.is_some()), format!("P{}", row * width + column));
         self.project.add_station(Station { position, height, fixed, ..Station::named(&name) }).unwrap();
@@ -132,16 +143,25 @@ impl Maker {
         for &to in targets {
             let (along, angle_sigma) =
                 (self.truth[to] - self.truth[from], Angle::from_arc_seconds(ANGLE_SIGMA).radians());
+            let (azimuth, length) = match &self.earth {
+                Some(earth) => earth.sight([self.truth[from], self.truth[to]]),
+                None => (along.x.atan2(along.y), along.norm()),
+            };
+            let kind = match (shape, &self.earth) {
+                (Shape::Spatial, _) => Kind::Slope,
+                (_, Some(_)) => Kind::GroundDistance,
+                (_, None) => Kind::Distance,
+            };
             self.observe(
                 Kind::Direction,
                 [from, to],
-                along.x.atan2(along.y) - zero + std::mem::take(&mut blunder) * angle_sigma,
+                azimuth - zero + std::mem::take(&mut blunder) * angle_sigma,
                 angle_sigma,
             );
             self.observe(
-                if shape == Shape::Spatial { Kind::Slope } else { Kind::Distance },
+                kind,
                 [from, to],
-                along.norm(),
+                length + if self.variant == Variant::PrismConstant { 0.03 } else { 0.0 },
                 0.002 + 2e-6 * along.norm(),
             );
             if shape == Shape::Spatial {

@@ -16,9 +16,13 @@ struct Window(Harness<'static, App>);
 
 impl Window {
     fn with_grid(size: usize) -> Self {
+        Self::with(&network(Shape::Grid, Variant::Plain, size).project)
+    }
+
+    fn with(project: &Project) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("grid.helio");
-        write_atomically(&path, |out| network(Shape::Grid, Variant::Plain, size).project.write(out)).unwrap();
+        write_atomically(&path, |out| project.write(out)).unwrap();
         let mut window = Self(
             Harness::builder()
                 .with_size([1600.0, 1000.0])
@@ -83,6 +87,32 @@ fn median_milliseconds(mut act: impl FnMut(usize) -> Instant) -> f64 {
     let mut times: Vec<f64> = (0..30).map(time).collect();
     times.sort_by(f64::total_cmp);
     times[times.len() / 2]
+}
+
+/// As the window has it, with its map to build as well. Frames come when it asks for them, as without vertical sync.
+pub fn edits(project: &Project, edit: fn(&Observation) -> Observation, whole_run: f64) {
+    let (mut window, (wake, woken)) = (Window::with(project), std::sync::mpsc::channel());
+    window.0.ctx.set_request_repaint_callback(move |request| _ = request.delay.is_zero().then(|| wake.send(())));
+    let (mut firsts, mut alls) = (Vec::new(), Vec::new());
+    for id in (0..30).map(|round| ObservationId::from_slot(97 * round)) {
+        window.settle();
+        let (row, started, mut first) = (edit(project.observations().get(id).unwrap()), Instant::now(), None);
+        window.0.state_mut().apply(Command::Edit("edit".into(), Edit::SetObservation(id, row)));
+        window.0.step();
+        while window.0.state().state().is_stale() {
+            _ = woken.recv_timeout(FRAME);
+            woken.try_iter().for_each(drop);
+            window.0.step();
+            first = first.or(window.0.state().state().awaits_precisions().then(|| started.elapsed()));
+        }
+        alls.push(started.elapsed());
+        firsts.push(first.unwrap_or(started.elapsed()));
+    }
+    let [first, all] = [firsts, alls].map(|mut times| {
+        times.sort();
+        times[times.len() / 2].as_secs_f64() / whole_run
+    });
+    println!("  in the window  coordinates and residuals {first:.3}; everything {all:.3}");
 }
 
 pub fn report() {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::state::{
-    Answer, Calculated, ChartData, CurePreview, Inventory, Laid, Page, Question, Solved, State, Tab, Worked,
+    Answer, Calculated, ChartData, CurePreview, Inventory, Laid, Lineage, Page, Question, Solved, State, Tab, Worked,
 };
 use super::workers::{result_of, worker};
 use crate::campaign;
@@ -17,6 +17,9 @@ use crate::scene::Scene;
 
 /// A job that ends sooner than this shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(200);
+
+/// With fewer observations a fresh run is over within a frame.
+const FEWEST_TO_RESUME: usize = 5000;
 
 /// Each remembers what it was last asked, so that nothing is asked twice. They are made anew for each project.
 pub struct Jobs {
@@ -104,6 +107,13 @@ impl Jobs {
         }
         while let Some(ended) = self.adjuster.take_ended() {
             let Some(solved) = result_of(ended, &mut state.dialog) else { continue };
+            if let Lineage::PreviewOf(of) = &solved.lineage {
+                // A later result may have come since its job was asked for.
+                if state.document.solved.as_ref().is_some_and(|shown| shown.revision == of.revision) {
+                    state.document.solved = Some(Arc::new(solved));
+                }
+                continue;
+            }
             if std::mem::take(&mut self.shows_failure)
                 && solved.outcome.is_err()
                 && !solved.project.observations().is_empty()
@@ -214,19 +224,29 @@ impl Jobs {
         }
         (self.adjusted, self.shows_failure) = (Some(revision), is_asked_for);
         let drag = document.drag.as_ref().filter(|drag| drag.revision == revision);
-        let (project, before) = (state.project().clone(), drag.map_or(&document.solved, |drag| &drag.before).clone());
+        let last = document.solved.as_ref().map(Solved::complete);
+        let before = drag.map_or(last.clone(), |drag| drag.before.as_ref().map(Solved::complete));
+        let is_large = state.project().observations().len() >= FEWEST_TO_RESUME;
+        let last = last.filter(|last| is_large && !is_asked_for && last.revision != revision);
+        let (project, hand_in) = (state.project().clone(), self.adjuster.early_results());
         let cause = self.step.take().or(document.history.undo_label().map(str::to_owned));
         self.adjuster.submit(move |progress| {
             let started = Instant::now();
             let reports = campaign::solve_all(&project);
-            let outcome = network::adjust(&project, progress)?;
+            let solution = last.as_ref().and_then(|last| last.outcome.as_ref().ok());
+            let last = last.as_ref();
+            let show = move |preview| {
+                last.into_iter().zip([preview]).for_each(|(last, preview)| hand_in(last.previewed(preview)))
+            };
+            let outcome = network::readjust(&project, solution, show, progress)?;
+            let lineage = if solution.is_some() { Lineage::Resumed } else { Lineage::Fresh };
             let took = started.elapsed();
             let before = before.filter(|before| {
                 before.revision != revision && before.project.settings().crs == project.settings().crs
             });
             let pair = before.as_ref().and_then(|before| before.outcome.as_ref().ok()).zip(outcome.as_ref().ok());
             let difference = cause.zip(pair.map(|(before, after)| Difference::between(before, after)));
-            Ok(Solved { project, revision, outcome, reports, took, difference })
+            Ok(Solved { project, revision, outcome, reports, took, difference, lineage })
         });
     }
 

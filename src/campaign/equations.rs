@@ -106,14 +106,14 @@ impl<K: Clone + Eq + Hash> Equations<K> {
         let absent: Vec<usize> = (0..count).filter(|&column| !is_held[column]).collect();
         let datum = Datum { constraints: absent.iter().map(|&column| vec![(column, 1.0)]).collect(), pins: absent };
         let layout = Layout { site_of_unknown: (0..count as u32).collect(), places: vec![[0.0; 2]; count] };
-        let analysis = Arc::new(Analysis::new(&pattern, &[], &layout).ok()?);
+        let analysis = Arc::new(Analysis::new(&pattern, &[], &layout, &Progress::default()).ok()?);
         let rows = &self.rows;
         let (design, misclosures) = Design::fill(&Arc::new(pattern), |row, values| {
             values.iter_mut().zip(&rows[row].terms).for_each(|(value, term)| *value = term.1);
             -rows[row].observed
         });
         let weights = Arc::new(Weights::new(self.rows.iter().map(|row| row.sigma).collect(), &[]).ok()?);
-        let solver = Solver::new(&analysis, design, &weights, &datum)
+        let solver = Solver::new(&analysis, design, &weights, &datum, &Progress::default())
             .ok()
             .filter(|solver| solver.smallest_eigenvalue() > 1e-12)?;
         let (mut values, mut residuals) = (vec![0.0; count], misclosures);

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::listing::{Heading, Listing};
+use super::listing::{Cells, Heading, Listing};
 use super::{Remarks, Subject, left_out, unfit, unfit_without};
 use crate::feedback::Choice;
 use crate::project::StationId;
@@ -38,13 +38,14 @@ pub fn write(out: &mut dyn Write, subject @ Subject { project, .. }: Subject) ->
         if project.settings().crs.is_some() { "true" } else { "local" },
         if solution.is_a_posteriori { "a_posteriori" } else { "a_priori" },
     ];
-    let row = |at: usize| {
+    let row = |at: usize, cells: &mut Cells| {
         let (station, axis) = coordinates[at];
-        let mut cells = vec![project.name_of(station).to_owned(), axis.name().to_owned()];
+        cells.text(project.name_of(station));
+        cells.word(axis.name());
         // The mean of both halves, so that the matrix is symmetric to its last digit.
         let entry = |other| format!("{:.10e}", (covariance[(at, other)] + covariance[(other, at)]) / 2.0);
-        cells.extend((0..coordinates.len()).map(entry).chain(constants.map(Into::into)));
-        cells
+        (0..coordinates.len()).for_each(|other| cells.word(&entry(other)));
+        constants.into_iter().for_each(|constant| cells.word(constant));
     };
     Listing { header, rows: coordinates.len(), row: Box::new(row) }.write_csv(out, project)?;
     let is_left_out =

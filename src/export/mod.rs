@@ -14,6 +14,7 @@ mod format;
 mod gama;
 mod geojson;
 mod gsi;
+mod in_parts;
 pub mod json;
 pub mod judgement;
 mod kml;

@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
-use super::listing::{Heading, Listing};
+use super::listing::{Cells, Heading, Listing};
 use super::stations_csv::statement;
 use super::{Remarks, Subject};
 use crate::feedback::{Diagnostic, list};
 use crate::network::{ObservationResult, Usage};
 use crate::project::{Estimator, Geoid, Kind};
-use crate::units::{Measure, fixed, trimmed};
+use crate::units::Measure;
 
 /// Each with its unit, if it holds numbers.
 const INPUTS: [(&str, Option<&str>); 13] = [
@@ -63,55 +63,40 @@ pub(super) fn listing(Subject { project, solution, .. }: Subject<'_>) -> Listing
         .map(|(name, unit)| Heading { name: name.into(), unit: unit.map(Into::into) })
         .collect();
     let all = Vec::from_iter(project.observations().iter());
-    let flag = |is_set: bool| if is_set { "yes" } else { "no" }.to_owned();
-    let optional = |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
-    let row = move |at: usize| {
+    let flag = |is_set: bool| if is_set { "yes" } else { "no" };
+    let row = move |at: usize, cells: &mut Cells| {
         let (id, row) = all[at];
         let result = solution.and_then(|solution| solution.observation(id));
         let unit = row.kind.error_quantity().si_per_error_unit();
-        let name = |station: Option<_>| station.map_or("", |id| project.name_of(id)).to_owned();
-        let value = match row.value {
-            Some(Measure::Angle(angle)) => trimmed(angle.degrees(), 12),
-            Some(Measure::Length(metres)) => metres.to_string(),
-            None => "planned".into(),
-        };
+        cells.word(row.kind.name());
+        for station in [Some(row.from), row.back, row.to] {
+            cells.text(station.map_or("", |id| project.name_of(id)));
+        }
+        match row.value {
+            Some(Measure::Angle(angle)) => cells.trimmed(Some(angle.degrees()), 12),
+            Some(Measure::Length(metres)) => cells.exact(Some(metres)),
+            None => cells.word("planned"),
+        }
         // The sigma that was used, so that the table needs no instrument.
-        let sigma =
-            result.filter(|result| !row.held && result.sigma > 0.0).map(|result| result.sigma / unit).or(row.sigma);
-        let heights =
-            [row.instrument_height, row.target_height].map(|height| Some(height).filter(|&height| height != 0.0));
-        let correlations = project.correlations_above(id).iter().map(f64::to_string).collect::<Vec<_>>().join(" ");
-        let inputs = [
-            row.kind.name().into(),
-            name(Some(row.from)),
-            name(row.back),
-            name(row.to),
-            value,
-            sigma.map(|sigma| trimmed(sigma, 12)).unwrap_or_default(),
-            row.set.as_deref().filter(|_| row.kind == Kind::Direction).unwrap_or_default().to_owned(),
-            optional(heights[0]),
-            optional(heights[1]),
-            optional(row.length),
-            flag(row.held),
-            flag(row.enabled && result.is_none_or(|result| result.usage != Usage::Snooped)),
-            correlations,
-        ];
-        let results = solution.map(|solution| {
+        let used = result.filter(|result| !row.held && result.sigma > 0.0).map(|result| result.sigma / unit);
+        cells.trimmed(used.or(row.sigma), 12);
+        cells.text(row.set.as_deref().filter(|_| row.kind == Kind::Direction).unwrap_or_default());
+        for height in [row.instrument_height, row.target_height] {
+            cells.exact(Some(height).filter(|&height| height != 0.0));
+        }
+        cells.exact(row.length);
+        cells.word(flag(row.held));
+        cells.word(flag(row.enabled && result.is_none_or(|result| result.usage != Usage::Snooped)));
+        let correlations = row.correlations.as_ref().map(|_| project.correlations_above(id));
+        cells.text(&Vec::from_iter(correlations.iter().flatten().map(f64::to_string)).join(" "));
+        if let Some(solution) = solution {
             let measured = result.filter(|_| solution.estimator != Estimator::Design);
-            let figures = [
-                (measured.map(|result| result.residual / unit), 6),
-                (result.and_then(|result| Some(result.check?.w)), 3),
-                (result.map(|result| result.redundancy), 4),
-            ];
-            let [residual, w, redundancy] =
-                figures.map(|(value, decimals)| value.map(|value| fixed(value, decimals)).unwrap_or_default());
-            [residual, w, redundancy, flag(result.is_some_and(ObservationResult::is_outlier))]
-        });
-        inputs
-            .into_iter()
-            .chain(results.into_iter().flatten())
-            .chain(stated.iter().map(|(_, text)| text.clone()))
-            .collect()
+            cells.fixed(measured.map(|result| result.residual / unit), 6);
+            cells.fixed(result.and_then(|result| Some(result.check?.w)), 3);
+            cells.fixed(result.map(|result| result.redundancy), 4);
+            cells.word(flag(result.is_some_and(ObservationResult::is_outlier)));
+        }
+        stated.iter().for_each(|(_, text)| cells.text(text));
     };
     Listing { header, rows: project.observations().len(), row: Box::new(row) }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::listing::{Heading, Listing};
+use super::listing::{Cells, Heading, Listing};
 use super::placement::units_of;
 use super::{Format, Remarks, Subject};
 use crate::geodesy::Crs;
@@ -54,14 +54,16 @@ const LATER_COLUMNS: [Column; 7] = [
 ];
 
 impl Written {
-    fn text(self, value: f64, [unit, other_unit]: [f64; 2]) -> String {
-        match self {
-            Self::Across => fixed(value / unit, 6),
-            Self::OtherLength => fixed(value / other_unit, 6),
-            Self::Place => fixed(value, 11),
-            Self::Azimuth => fixed(value, 2),
-            Self::Factor => fixed(value, 10),
-        }
+    /// The number, and its decimals.
+    fn figure(self, value: Option<f64>, [unit, other_unit]: [f64; 2]) -> (Option<f64>, usize) {
+        let (unit, decimals) = match self {
+            Self::Across => (unit, 6),
+            Self::OtherLength => (other_unit, 6),
+            Self::Place => (1.0, 11),
+            Self::Azimuth => (1.0, 2),
+            Self::Factor => (1.0, 10),
+        };
+        (value.map(|value| value / unit), decimals)
     }
 
     fn heading(self, name: &str, [unit, other_unit]: [f64; 2]) -> Heading {
@@ -85,7 +87,10 @@ pub fn statement([unit, height_unit]: [f64; 2], crs: Option<&Crs>) -> Vec<(&'sta
 }
 
 fn of_ground(ground: &GroundGrid, units: [f64; 2]) -> Vec<(Heading, String)> {
-    let figure = |name, written: Written, value| (written.heading(name, units), written.text(value, units));
+    let figure = |name, written: Written, value| {
+        let (value, decimals) = written.figure(Some(value), units);
+        (written.heading(name, units), fixed(value.unwrap_or_default(), decimals))
+    };
     vec![
         figure("ground_factor", Written::Factor, ground.factor),
         (Heading::text("ground_origin"), ground.station.as_deref().unwrap_or_default().into()),
@@ -134,17 +139,23 @@ pub(super) fn listing(subject: Subject<'_>, units: [f64; 2]) -> (Listing<'_>, Re
     );
     header.extend(has_notes.then(|| Heading::text("note")).into_iter().chain(last_headings));
     let rows = stations.len();
-    let row = move |at: usize| {
+    let row = move |at: usize, cells: &mut Cells| {
         let (station, result) = &stations[at];
-        let text =
-            |column: &Column| figure(column, result).map(|value| column.1.text(value, units)).unwrap_or_default();
+        let write_figures = |cells: &mut Cells, columns: &[Column]| {
+            for (value, decimals) in columns.iter().map(|column| column.1.figure(figure(column, result), units)) {
+                cells.fixed(value, decimals);
+            }
+        };
         let adjusted = if flags.contains(&"planned") { Components::NONE } else { result.adjusted };
         let letters = [station.fixed.without(result.adjusted), adjusted, result.adjusted];
-        let mut cells = vec![station.name.to_string()];
-        cells.extend(first.iter().map(text).chain(letters[..flags.len()].iter().map(ToString::to_string)));
-        cells.extend(later.iter().map(text).chain(has_notes.then(|| station.note.replace(char::is_control, " "))));
-        cells.extend(constants.iter().cloned());
-        cells
+        cells.text(&station.name);
+        write_figures(cells, &first);
+        letters[..flags.len()].iter().for_each(|letters| cells.word(&letters.to_string()));
+        write_figures(cells, &later);
+        if has_notes {
+            cells.text(&station.note.replace(char::is_control, " "));
+        }
+        constants.iter().for_each(|constant| cells.text(constant));
     };
     (Listing { header, rows, row: Box::new(row) }, remarks)
 }

@@ -4,12 +4,11 @@ use std::io::{self, Write};
 
 use rust_xlsxwriter::{Format as CellFormat, Workbook, Worksheet, XlsxError};
 
-use super::listing::{Heading, Listing};
+use super::listing::{Cells, Heading, Listing};
 use super::placement::units_of;
 use super::{Format, Remarks, Subject, observations_csv, stations_csv, unfit};
 use crate::network::tolerances::{Assessment, Limited};
 use crate::project::Project;
-use crate::units::fixed;
 
 pub fn write(out: &mut dyn Write, subject: Subject) -> io::Result<Remarks> {
     let (stations, remarks) =
@@ -35,7 +34,7 @@ fn fill(sheet: &mut Worksheet, listing: &Listing) -> Result<(), XlsxError> {
         sheet.write_string_with_format(0, column, title, &bold)?;
     }
     sheet.set_freeze_panes(1, 1)?;
-    for (row, cells) in (1..).zip((0..listing.rows).map(&listing.row)) {
+    for (row, cells) in (1..).zip((0..listing.rows).map(|row| listing.cells(row))) {
         for ((column, heading), cell) in (0..).zip(&listing.header).zip(cells).filter(|(_, cell)| !cell.is_empty()) {
             match cell.parse::<f64>().ok().filter(|_| heading.unit.is_some()) {
                 Some(number) => sheet.write_number(row, column, number)?,
@@ -49,12 +48,14 @@ fn fill(sheet: &mut Worksheet, listing: &Listing) -> Result<(), XlsxError> {
 fn tolerances<'a>(project: &'a Project, assessment: &'a Assessment) -> Listing<'a> {
     let [kind, stations, unit, result] = ["tolerance_of", "where", "in", "result"].map(Heading::text);
     let header = vec![kind, stations, Heading::number("figure", ""), Heading::number("allowed", ""), unit, result];
-    let row = |at: usize| {
+    let row = |at: usize, cells: &mut Cells| {
         let test = &assessment.tests[at];
-        let [value, allowed] =
-            [Some(test.value), test.allowed].map(|figure| figure.map(|figure| fixed(figure, 6)).unwrap_or_default());
-        let unit = if test.kind == Limited::Closure { "1 in" } else { "m" };
-        vec![test.kind.name().into(), test.place(project), value, allowed, unit.into(), test.outcome().into()]
+        cells.word(test.kind.name());
+        cells.text(&test.place(project));
+        cells.fixed(Some(test.value), 6);
+        cells.fixed(test.allowed, 6);
+        cells.word(if test.kind == Limited::Closure { "1 in" } else { "m" });
+        cells.text(test.outcome());
     };
     Listing { header, rows: assessment.tests.len(), row: Box::new(row) }
 }
@@ -73,6 +74,6 @@ fn about(subject @ Subject { project, solution, notes }: Subject) -> Listing<'st
     Listing {
         header: ["About", "This workbook"].map(Heading::text).into(),
         rows: facts.len(),
-        row: Box::new(move |at| facts[at].clone()),
+        row: Box::new(move |at, cells| facts[at].iter().for_each(|text| cells.text(text))),
     }
 }

@@ -124,9 +124,18 @@ impl Ellipsoid {
         self.eccentricity_squared.sqrt()
     }
 
+    pub fn eccentricity_squared(&self) -> f64 {
+        self.eccentricity_squared
+    }
+
     /// The radii of curvature towards east (the prime vertical) and towards north (the meridian).
     pub fn radii(&self, latitude: f64) -> [f64; 2] {
-        let w_squared = 1.0 - self.eccentricity_squared * latitude.sin().powi(2);
+        self.radii_by_sine(latitude.sin().powi(2))
+    }
+
+    /// From the square of the latitude's sine.
+    pub(super) fn radii_by_sine(&self, squared: f64) -> [f64; 2] {
+        let w_squared = 1.0 - self.eccentricity_squared * squared;
         let prime_vertical = self.major / w_squared.sqrt();
         [prime_vertical, prime_vertical * (1.0 - self.eccentricity_squared) / w_squared]
     }

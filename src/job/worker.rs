@@ -35,6 +35,7 @@ struct Queue<T> {
 struct Shared<T> {
     queue: Mutex<Queue<T>>,
     changed: Condvar,
+    wake: Box<dyn Fn() + Send + Sync>,
 }
 
 impl<T> Shared<T> {
@@ -50,10 +51,10 @@ pub struct Worker<T> {
 }
 
 impl<T: Send + 'static> Worker<T> {
-    /// `wake` is called on the worker's thread whenever a job has ended.
-    pub fn new(policy: Policy, wake: impl Fn() + Send + 'static) -> Self {
+    /// `wake` is called on the worker's thread whenever a job has a result.
+    pub fn new(policy: Policy, wake: impl Fn() + Send + Sync + 'static) -> Self {
         let queue = Queue { waiting: VecDeque::new(), running: None, ended: VecDeque::new(), is_closed: false };
-        let shared = Arc::new(Shared { queue: Mutex::new(queue), changed: Condvar::new() });
+        let shared = Arc::new(Shared { queue: Mutex::new(queue), changed: Condvar::new(), wake: Box::new(wake) });
         let own = Arc::clone(&shared);
         std::thread::spawn(move || {
             while let Some((job, progress)) = next_job(&own) {
@@ -73,8 +74,7 @@ impl<T: Send + 'static> Worker<T> {
                 queue.ended.push_back(ended);
                 drop(queue);
                 own.changed.notify_all();
-
-                wake();
+                (own.wake)();
             }
         });
         Self { shared, policy }
@@ -92,6 +92,15 @@ impl<T: Send + 'static> Worker<T> {
         }
         queue.waiting.push_back(Box::new(job));
         self.shared.changed.notify_all();
+    }
+
+    /// What a job can call to hand in a result before its last.
+    pub fn early_results(&self) -> impl Fn(T) + Send + use<T> {
+        let shared = Arc::clone(&self.shared);
+        move |result| {
+            shared.lock().ended.push_back(Ended::Done(result));
+            (shared.wake)();
+        }
     }
 
     /// Jobs that wait in order still run: one may be a save.
@@ -122,9 +131,12 @@ impl<T: Send + 'static> Worker<T> {
         queue.running.is_some() || !queue.waiting.is_empty() || !queue.ended.is_empty()
     }
 
-    /// The running job's stage, the share that is done, and its age.
+    /// The running job's stage, the share that is done, and its age. One that was cancelled with none to follow has no
+    /// stage, though a very large one may need a moment to stop.
     pub fn stage(&self) -> Option<(&'static str, f32, Duration)> {
-        let (progress, started) = self.shared.lock().running.clone()?;
+        let queue = self.shared.lock();
+        let is_wanted = |(progress, _): &(Progress, _)| progress.check().is_ok() || !queue.waiting.is_empty();
+        let (progress, started) = queue.running.clone().filter(is_wanted)?;
         let (stage, done) = progress.stage();
         Some((stage, done, started.elapsed()))
     }

@@ -13,6 +13,7 @@ use super::ordering::{inverted, narrow_starts, order, sort_distinct};
 use super::tour::Tour;
 use super::tree::{Supernodes, Tree};
 use super::{Correlated, Design, Error, Layout, Pattern, Weights};
+use crate::feedback::Progress;
 
 const FEWEST_TO_SPLIT: usize = 8192;
 
@@ -43,7 +44,7 @@ pub struct BareMatrix {
 }
 
 impl Analysis {
-    pub fn new(pattern: &Pattern, groups: &[Correlated], layout: &Layout) -> Result<Self, Error> {
+    pub fn new(pattern: &Pattern, groups: &[Correlated], layout: &Layout, progress: &Progress) -> Result<Self, Error> {
         let lower = if groups.is_empty() {
             normal_pattern(pattern)
         } else {
@@ -54,11 +55,13 @@ impl Analysis {
         if i32::try_from(lower.entries().len()).is_err() {
             return Err(Error::TooLarge);
         }
+        progress.check()?;
         let starts = narrow_starts(&lower);
         let symbolic = || {
-            let (rank, symbolic) = symbolic_factor(&lower, &starts, layout)?;
+            let (rank, symbolic) = symbolic_factor(&lower, &starts, layout, progress)?;
+            progress.check()?;
             let tree = supernodes(&symbolic).map(|supernodes| Tree::new(supernodes, &lower, &rank)).unwrap_or_default();
-            Ok((rank, symbolic, tree))
+            Ok::<_, Error>((rank, symbolic, tree))
         };
         let (factor, (tour, pairs)) = rayon::join(symbolic, || {
             let tour = Tour::new(pattern);
@@ -191,8 +194,10 @@ fn symbolic_factor(
     lower: &Pattern,
     starts: &[u32],
     layout: &Layout,
+    progress: &Progress,
 ) -> Result<(Vec<u32>, SymbolicCholesky<u32>), Error> {
     let (unknowns, order) = (lower.unknowns(), order(lower, layout)?);
+    progress.check()?;
     let rank = inverted(&order);
     let symbolic = factorize_symbolic_cholesky(
         SymbolicSparseColMatRef::new_checked(unknowns, unknowns, starts, None, lower.entries()),

@@ -6,7 +6,7 @@
 use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::solve_unit_lower_triangular_in_place;
 use faer::{Accum, Mat, MatRef, Par};
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 use super::Solver;
 use super::factor::Factor;
@@ -24,8 +24,15 @@ impl Solver {
     /// A priori, in the order of `unknowns`.
     pub fn covariance_among(&self, unknowns: &[usize]) -> DMatrix<f64> {
         let border = self.solved_border.select_rows(unknowns);
-        let sparse_part = inverse_among(&self.factor, unknowns);
-        if border.is_empty() { sparse_part } else { sparse_part - &border * &self.schur_inverse * border.transpose() }
+        let mut covariance = inverse_among(&self.factor, unknowns);
+        if !border.is_empty() {
+            covariance -= &border * &*self.schur_inverse * border.transpose();
+        }
+        for update in &self.updates {
+            let spread = DVector::from_fn(unknowns.len(), |at, _| update.spread[unknowns[at]]);
+            covariance.ger(-update.share, &spread, &spread, 1.0);
+        }
+        covariance
     }
 }
 

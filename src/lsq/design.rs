@@ -8,7 +8,7 @@ use super::tour::Tour;
 const ROWS_PER_TASK: usize = 2048;
 
 /// Which unknowns each row holds. No row holds one twice.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Pattern {
     unknowns: usize,
     starts: Vec<usize>,

@@ -6,6 +6,7 @@ use faer::{Conj, MatMut, Par};
 
 use super::multifrontal::factorise;
 use super::{Analysis, Error, dot};
+use crate::feedback::Progress;
 
 /// The supernodal L D Lᵀ factor of a symmetric matrix, scaled to a unit diagonal.
 #[derive(Debug)]
@@ -24,7 +25,7 @@ impl Drop for Factor {
 
 impl Factor {
     /// Factors `matrix`, after adding `shift` to its scaled diagonal.
-    pub fn new(analysis: &Arc<Analysis>, mut matrix: Vec<f64>, shift: f64) -> Result<Self, Error> {
+    pub fn new(analysis: &Arc<Analysis>, mut matrix: Vec<f64>, shift: f64, progress: &Progress) -> Result<Self, Error> {
         let unknowns = analysis.unknowns();
         let diagonal = (0..unknowns).map(|unknown| matrix[analysis.diagonal(unknown)]);
         let scale: Vec<f64> = diagonal.map(|entry| if entry > 0.0 { entry.sqrt().recip() } else { 1.0 }).collect();
@@ -33,7 +34,7 @@ impl Factor {
         let spare = analysis.spare.lock().map(|mut spare| std::mem::take(&mut *spare)).unwrap_or_default();
         let values = analysis
             .supernodes()
-            .map_or(Ok(Vec::new()), |supernodes| factorise(supernodes, &analysis.tree, &matrix, spare))?;
+            .map_or(Ok(Vec::new()), |supernodes| factorise(supernodes, &analysis.tree, &matrix, spare, progress))?;
         Ok(Self { analysis: Arc::clone(analysis), scale, values })
     }
 

@@ -2,7 +2,7 @@
 //!
 //! A [`Design`] and its [`Weights`] are analysed once ([`Analysis`]) and factored as often as they change
 //! ([`Solver`]). [`Covariance`] holds the inverse on the pattern of the normal matrix, from which
-//! [`reliability`] gives the figures of each row.
+//! [`reliability`] gives the figures of each row. [`Solver::revised`] changes a few rows without a new factor.
 
 mod analysis;
 mod biases;
@@ -14,6 +14,7 @@ mod multifrontal;
 mod null_space;
 mod ordering;
 mod reliability;
+mod revision;
 mod selected_inverse;
 mod solver;
 pub mod statistics;
@@ -35,6 +36,8 @@ pub use weights::{Correlated, Weights};
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
+    #[error(transparent)]
+    Cancelled(#[from] crate::feedback::Cancelled),
     #[error("The normal equations do not fit in memory. Split the network, or use a machine with more memory.")]
     TooLarge,
     #[error(

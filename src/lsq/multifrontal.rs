@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use super::Error;
 use super::tree::{Supernodes, Tree, places_in_parent, width_and_size};
+use crate::feedback::Progress;
 
 /// A front of this size is worth several threads, if it has them to itself.
 const LARGE_FRONT: usize = 600;
@@ -31,6 +32,7 @@ pub(super) fn factorise(
     tree: &Tree,
     matrix: &[f64],
     mut values: Vec<f64>,
+    progress: &Progress,
 ) -> Result<Vec<f64>, Error> {
     let missing = supernodes.len_val() - values.len();
     values.try_reserve_exact(missing).map_err(|_| Error::TooLarge)?;
@@ -42,9 +44,11 @@ pub(super) fn factorise(
         Climb { supernodes, tree, matrix, fronts: supernodes.col_ptr_for_val().windows(2).map(front).collect() };
     for jobs in &tree.stages {
         let is_alone = jobs.len() < rayon::current_num_threads();
-        jobs.par_iter()
-            .with_max_len(1)
-            .try_for_each(|job| job.iter().try_for_each(|&supernode| climb.eliminate(supernode, is_alone)))?;
+        let eliminate = |&supernode: &usize| {
+            progress.check()?;
+            climb.eliminate(supernode, is_alone)
+        };
+        jobs.par_iter().with_max_len(1).try_for_each(|job| job.iter().try_for_each(eliminate))?;
     }
     drop(climb);
     Ok(values)

@@ -25,7 +25,7 @@ pub fn null_vectors(
     for (&pin, weight) in pins.iter().zip(&pin_weights) {
         normal[analysis.diagonal(pin)] += weight;
     }
-    let factor = Factor::new(analysis, normal, SHIFT)?;
+    let factor = Factor::new(analysis, normal, SHIFT, &crate::feedback::Progress::default())?;
     let mut random = fastrand::Rng::with_seed(1);
     let mut vectors = Vec::new();
     for _ in 0..SAMPLES {

@@ -9,7 +9,9 @@ use std::sync::Arc;
 use nalgebra::{DMatrix, DVector};
 
 use super::factor::Factor;
-use super::{Analysis, Design, Error, Weights, dot};
+use super::revision::Update;
+use super::{Analysis, Covariance, Design, Error, Weights, dot};
+use crate::feedback::Progress;
 
 const MOST_CONDITIONS: usize = 2000;
 /// Conditions times unknowns: 4 GB.
@@ -26,20 +28,31 @@ pub struct Datum {
     pub constraints: Vec<Constraint>,
 }
 
-#[derive(Debug)]
+/// A clone shares all that is large.
+#[derive(Debug, Clone)]
 pub struct Solver {
-    pub(super) factor: Factor,
-    design: Design,
-    weights: Arc<Weights>,
-    held_weights: Vec<f64>,
+    pub(super) factor: Arc<Factor>,
+    pub(super) design: Design,
+    pub(super) weights: Arc<Weights>,
+    pub(super) held_weights: Vec<f64>,
     /// What each column of the border was multiplied by, to bring S near a unit diagonal.
-    border_scale: Vec<f64>,
-    pub(super) solved_border: DMatrix<f64>,
-    pub(super) schur_inverse: DMatrix<f64>,
+    pub(super) border_scale: Vec<f64>,
+    pub(super) solved_border: Arc<DMatrix<f64>>,
+    pub(super) schur_inverse: Arc<DMatrix<f64>>,
+    /// The changes of weight since the factor was made.
+    pub(super) updates: Vec<Arc<Update>>,
+    /// The covariance with so many of those, if it is known.
+    pub(super) inherited: Option<(Covariance, usize)>,
 }
 
 impl Solver {
-    pub fn new(analysis: &Arc<Analysis>, design: Design, weights: &Arc<Weights>, datum: &Datum) -> Result<Self, Error> {
+    pub fn new(
+        analysis: &Arc<Analysis>,
+        design: Design,
+        weights: &Arc<Weights>,
+        datum: &Datum,
+        progress: &Progress,
+    ) -> Result<Self, Error> {
         let (wanted, most) = (
             weights.held.len() + datum.constraints.len(),
             MOST_CONDITIONS.min(LARGEST_BORDER / analysis.unknowns().max(1)),
@@ -61,7 +74,7 @@ impl Solver {
             *diagonal += weight;
             border.push(vec![(pin, -weight.sqrt())]);
         }
-        let factor = Factor::new(analysis, normal, 0.0)?;
+        let factor = Factor::new(analysis, normal, 0.0, progress)?;
 
         let mut solved_border = DMatrix::zeros(analysis.unknowns(), border.len());
         for (index, column) in border.iter().enumerate() {
@@ -93,13 +106,15 @@ impl Solver {
         (conditions..border.len()).for_each(|pin| schur[(pin, pin)] -= 1.0);
         let schur_inverse = if border.is_empty() { schur } else { schur.lu().try_inverse().ok_or(Error::Singular)? };
         Ok(Self {
-            factor,
+            factor: Arc::new(factor),
             design,
             weights: Arc::clone(weights),
             held_weights,
             border_scale,
-            solved_border,
-            schur_inverse,
+            solved_border: Arc::new(solved_border),
+            schur_inverse: Arc::new(schur_inverse),
+            updates: Vec::new(),
+            inherited: None,
         })
     }
 
@@ -112,7 +127,7 @@ impl Solver {
         self.factor.analysis.bare(&self.design, &self.weights)
     }
 
-    pub fn weights(&self) -> &Weights {
+    pub fn weights(&self) -> &Arc<Weights> {
         &self.weights
     }
 
@@ -174,11 +189,12 @@ impl Solver {
         excess
     }
 
-    /// Corrects a sparse solution so that it meets them.
+    /// Corrects a sparse solution so that it meets them, and has the weights of now.
     fn bordered(&self, mut solved: Vec<f64>, excess: DVector<f64>) -> Vec<f64> {
-        for (column, multiplier) in self.border_columns().zip(&(&self.schur_inverse * excess)) {
+        for (column, multiplier) in self.border_columns().zip(&(&*self.schur_inverse * excess)) {
             solved.iter_mut().zip(column).for_each(|(value, entry)| *value -= multiplier * entry);
         }
+        self.updates.iter().for_each(|update| update.apply(&mut solved));
         solved
     }
 }

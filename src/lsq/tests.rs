@@ -53,12 +53,12 @@ impl Random {
     }
 
     fn analysis(&self) -> Arc<Analysis> {
-        Arc::new(Analysis::new(self.design.pattern(), &self.groups, &self.layout).unwrap())
+        Arc::new(Analysis::new(self.design.pattern(), &self.groups, &self.layout, &Progress::default()).unwrap())
     }
 
     fn solver(&self) -> Result<Solver, Error> {
         let weights = Arc::new(Weights::new(self.sigmas.clone(), &self.groups)?);
-        Solver::new(&self.analysis(), self.design.clone(), &weights, &self.datum)
+        Solver::new(&self.analysis(), self.design.clone(), &weights, &self.datum, &Progress::default())
     }
 
     fn adjusted_residuals(&self, solver: &Solver) -> Vec<f64> {

@@ -60,6 +60,18 @@ impl Weights {
         self.sigmas.iter().filter(|sigma| sigma.is_finite()).count()
     }
 
+    /// The rows and columns of P of these rows.
+    pub(super) fn among(&self, rows: &[usize]) -> DMatrix<f64> {
+        let mut among = DMatrix::from_diagonal(&DVector::from_fn(rows.len(), |at, _| self.diagonal[rows[at]]));
+        for block in self.blocks.iter().filter(|block| rows.contains(&block.rows[0])) {
+            let places = Vec::from_iter(block.rows.iter().filter_map(|row| rows.iter().position(|other| other == row)));
+            for (i, &row) in places.iter().enumerate() {
+                places.iter().enumerate().for_each(|(j, &column)| among[(row, column)] = block.weight[(i, j)]);
+            }
+        }
+        among
+    }
+
     /// P v
     pub fn times(&self, by_row: &[f64]) -> Vec<f64> {
         let weighted = |(&weight, value): (&f64, &f64)| if weight == 0.0 { 0.0 } else { weight * value };

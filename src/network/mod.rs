@@ -12,12 +12,11 @@ mod model;
 mod outcome;
 pub mod plan;
 mod quality;
+mod run;
 mod solve;
 mod start;
 pub mod tolerances;
 mod verdict;
-
-use std::sync::Arc;
 
 pub use control::{ControlCheck, ControlPoint, check_control};
 pub use explain::{Cause, Explanation, Size, Treatment};
@@ -28,46 +27,16 @@ pub use quality::{
     Candidate, Difference, Ellipse, Estimate, GlobalTest, GroundGrid, GroupResult, LineResult, ObservationResult,
     Parameter, RiseResult, StationResult, Usage, as_given,
 };
+pub use run::{adjust, readjust};
 pub use verdict::{Lead, Status, Verdict};
 
-use crate::feedback::{Cancelled, Diagnostic, Progress};
+use crate::feedback::{Cancelled, Progress};
 use crate::geodesy::Geographic;
 use crate::project::{Edit, Estimator, Project, Settings};
-use explain::Findings;
-use model::{compile, stochastic};
-use quality::reductions;
-use solve::Conditions;
+use model::compile;
 
 /// Each may apply many cures; another is needed only for a mistake that the first had hidden.
 const MOST_MENDING_PASSES: usize = 8;
-
-pub fn adjust(project: &Project, progress: &Progress) -> Result<Outcome, Cancelled> {
-    progress.enter("Setting up", 0.05)?;
-    let mut notes = crate::campaign::network_notes(project);
-    let compiled = match notes.iter().any(Diagnostic::is_error) {
-        true => None,
-        false => compile::compile(project, &mut notes).map_err(|error| notes.insert(0, error)).ok(),
-    };
-    let Some(model) = compiled.map(Arc::new) else {
-        return Ok(Err(Unsolved::new(project, notes, Findings::default(), Vec::new())));
-    };
-    stochastic::report_defaults(&model, project, &mut notes);
-    notes.extend(reductions::outside_the_area(project, &model));
-    let tried = solve::best(project, &model, &Conditions::default(), progress)?;
-    let state = tried.outcome.as_ref().map_or(&tried.given.state, |solved| &solved.fit.state);
-    // A gross error can throw a station off the geoid, and is then the thing to name.
-    let is_off = |state| reductions::off_the_geoid(&model, state, |node| node.in_space);
-    if let Some(error) = is_off(state).filter(|_| tried.is_sound() || is_off(&tried.given.state).is_some()) {
-        notes.insert(0, error);
-        return Ok(Err(Unsolved::new(project, notes, Findings::default(), model.sketch(state))));
-    }
-    let sketch = if tried.outcome.is_ok() { Vec::new() } else { model.sketch(state) };
-    let (adjusted, findings) = explain::judge(project, model, tried, progress)?;
-    Ok(match adjusted {
-        Some(adjusted) => Ok(Solution::new(project, notes, findings, quality::figures(adjusted))),
-        None => Err(Unsolved::new(project, notes, findings, sketch)),
-    })
-}
 
 /// Where the job is on its datum: the stations as given, and roughly those that the observations reach.
 pub fn rough_places(project: &Project, progress: &Progress) -> Result<Vec<Geographic>, Cancelled> {

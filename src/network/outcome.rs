@@ -8,6 +8,7 @@ use super::ControlCheck;
 use super::explain::{Cause, Explanation, Findings, Remedy, Size, sentences};
 use super::model::earth::Coordinates;
 use super::quality::{self, Figures};
+use super::run::Kept;
 use super::tolerances::Assessment;
 use super::verdict::{Tally, Verdict};
 use crate::feedback::{Cancelled, Diagnostic, Severity, list};
@@ -66,6 +67,7 @@ pub struct Solution {
     pub control: Option<ControlCheck>,
     /// Where the project has any.
     pub tolerances: Option<Arc<Assessment>>,
+    pub(super) kept: Option<Arc<Kept>>,
 }
 
 impl Deref for Solution {
@@ -102,7 +104,13 @@ impl Solution {
             failed: all.failed(),
             is_partial: all.is_partial,
         });
-        Self { figures, diagnostics, judgement, control: None, tolerances }
+        Self { figures, diagnostics, judgement, control: None, tolerances, kept: None }
+    }
+
+    /// With its judgement as it is.
+    pub(super) fn with_figures(&self, figures: Figures) -> Self {
+        let (diagnostics, judgement) = (self.diagnostics.clone(), self.judgement.clone());
+        Self { figures, diagnostics, judgement, control: None, tolerances: self.tolerances.clone(), kept: None }
     }
 }
 

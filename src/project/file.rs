@@ -10,9 +10,10 @@ use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
+use super::json_list::write_records;
 use super::{
     Components, Date, Deflection, Heighting, Instrument, Invalid, Kind, Observation, ObservationId, Position, Project,
-    Record, Station, SurveyEpoch, Value, Weights, write_records,
+    Record, Station, SurveyEpoch, Value, Weights,
 };
 use crate::feedback::Diagnostic;
 use crate::units::{Angle, Measure};

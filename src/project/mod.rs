@@ -37,7 +37,6 @@ pub use epochs::{Alignment, Allowance, Date, Limits, Monitoring, Replacement, Su
 pub use field_book::{BookFile, BookSetup};
 pub use history::{Change, History, Revision};
 pub use instrument::{Instrument, InstrumentFigure, InstrumentUnknowns, Light, Sight};
-pub use json_list::write_records;
 pub use kind::{Family, Kind};
 pub use names::{Names, folded, same_name};
 pub use observation::{Heighting, Observation};

@@ -90,6 +90,19 @@ impl<T: Clone> Table<T> {
             && self.chunks.iter().zip(&other.chunks).all(|(own, other)| Arc::ptr_eq(own, other))
     }
 
+    /// The rows that differ, if both have the same slots and at most `most` do.
+    pub fn differences(&self, other: &Self, most: usize) -> Option<Vec<Id<T>>>
+    where
+        T: PartialEq,
+    {
+        let chunks = self.chunks.iter().zip(&other.chunks).enumerate();
+        let slots = chunks.filter(|(_, (own, other))| !Arc::ptr_eq(own, other)).flat_map(|(chunk, (own, other))| {
+            (chunk * CHUNK..).zip(own.iter().zip(other.iter())).filter(|(_, (own, other))| own != other)
+        });
+        let ids = Vec::from_iter(slots.take(most + 1).map(|(slot, _)| Id::from_slot(slot)));
+        (self.slots == other.slots && ids.len() <= most).then_some(ids)
+    }
+
     /// One more than the highest slot in use.
     pub fn slots(&self) -> usize {
         self.slots

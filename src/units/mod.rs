@@ -8,7 +8,7 @@ mod number;
 pub use angle::{Angle, AngleFormat, AngleUnit, wrap};
 pub use angle_text::{Bearing, LARGEST_DEGREES, is_bare_number, parse_angle};
 pub use length::{LENGTH_UNITS, LengthUnit, TOISE, length_unit, length_unit_name};
-pub use number::{fixed, grouped, parse_number, round_down_nicely, trimmed};
+pub use number::{append_fixed, append_trimmed, fixed, grouped, parse_number, round_down_nicely, trimmed};
 
 /// Why a text is not the number or angle that was asked for. The message quotes the text.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

@@ -14,8 +14,11 @@ pub fn status_bar(ui: &mut Ui, state: &State, pointer: Option<Point>, out: &mut 
             ui.add(ProgressBar::new(done).desired_width(140.0).desired_height(10.0)).accessible_name("Progress");
             out.extend(ui.button("Cancel").clicked().then_some(Command::Cancel));
             ui.label(format!("{stage}…"));
-        } else if state.is_open {
+        } else if state.is_open && !state.awaits_precisions() {
             ui.label(result(state));
+        }
+        if state.awaits_precisions() {
+            ui.weak("Coordinates and residuals are new; precisions and tests follow");
         }
         if state.shows_stale() {
             ui.colored_label(ui.visuals().warn_fg_color, "Stale: the project has changed since");

@@ -111,11 +111,13 @@ pub struct Spec {
     pub width: f32,
     pub editor: Editor,
     pub is_number: bool,
+    /// Whether it is new after an edit before the precisions are.
+    pub is_previewed: bool,
 }
 
 impl Spec {
     fn text(name: &str, width: f32, editor: Editor) -> Self {
-        Self { name: name.into(), unit: String::new(), hint: "", width, editor, is_number: false }
+        Self { name: name.into(), unit: String::new(), hint: "", width, editor, is_number: false, is_previewed: false }
     }
 
     fn result(name: &str, unit: &str, width: f32, hint: &'static str) -> Self {
@@ -124,6 +126,10 @@ impl Spec {
 
     fn input(name: &str, unit: &str, width: f32, hint: &'static str) -> Self {
         Self { editor: Editor::Text, ..Self::result(name, unit, width, hint) }
+    }
+
+    fn previewed(self) -> Self {
+        Self { is_previewed: true, ..self }
     }
 
     fn hinted(self, hint: &'static str) -> Self {

@@ -157,7 +157,7 @@ impl Field for ObservationField {
                 .hinted("Directions from one station in one set share an orientation"),
             F::Back => Spec::text("Back", 84.0, Editor::Text).hinted("An angle runs clockwise from here to the target"),
             F::On => Spec::text("On", 26.0, Editor::Tick).hinted("One that is off is kept, and still shows its misfit"),
-            F::Residual => Spec::result("Residual", &small, 70.0, hints::RESIDUAL),
+            F::Residual => Spec::result("Residual", &small, 70.0, hints::RESIDUAL).previewed(),
             F::W => Spec::result("w", "", 54.0, hints::W),
             F::Redundancy => Spec::result("Redundancy", "", 50.0, hints::REDUNDANCY),
             F::Status => Spec::text("Status", 84.0, Editor::None),

@@ -112,7 +112,7 @@ impl Field for StationField {
         let (length, small) = (data.display.lengths.symbol(), data.display.error_unit(Quantity::Length).0);
         let (axis, angle) = (|at: usize| data.display.axes.columns()[at].0, ["Latitude", "Longitude"]);
         let adjusted = |name: &str, unit, width| {
-            Spec::result(&format!("Adj. {}", name.to_lowercase()), unit, width, "As adjusted")
+            Spec::result(&format!("Adj. {}", name.to_lowercase()), unit, width, "As adjusted").previewed()
         };
         match self {
             F::Name => Spec::text("Name", 130.0, Editor::Text),

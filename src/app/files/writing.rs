@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::Done;
 use crate::app::App;
-use crate::app::state::{Dialog, Page, Purpose};
+use crate::app::state::{Dialog, Lineage, Page, Purpose};
 use crate::export::{Format, Subject};
 use crate::job::{self, Calculation};
+use crate::network::adjust;
 use crate::network::closures::closures;
 use crate::project::{Edit, Project, Revision};
 
@@ -114,20 +115,19 @@ impl App {
         let (project, notes) = (self.to_export(), document.history.notes().to_vec());
         let solved = document.solved.clone();
         let contents = self.state.export_in_words(format);
-        self.files.worker.submit(move |_| {
+        self.files.worker.submit(move |progress| {
             let result = match solved.as_ref().and_then(|solved| solved.report(page)) {
                 Some(report) => {
                     job::export_campaigns(&path, &project, std::slice::from_ref(report), &notes).map(|()| Vec::new())
                 }
-                None => job::export_as(
-                    &path,
-                    format,
-                    Subject {
-                        project: &project,
-                        solution: solved.as_ref().and_then(|solved| solved.outcome.as_ref().ok()),
-                        notes: &notes,
-                    },
-                ),
+                None => {
+                    // So that no digit of a file depends on the edits that led to it.
+                    let resumed = solved.as_ref().filter(|solved| !matches!(solved.lineage, Lineage::Fresh));
+                    let afresh = resumed.map(|solved| adjust(&solved.project, progress)).transpose()?;
+                    let outcome = afresh.as_ref().or(solved.as_ref().map(|solved| &solved.outcome));
+                    let solution = outcome.and_then(|outcome| outcome.as_ref().ok());
+                    job::export_as(&path, format, Subject { project: &project, solution, notes: &notes })
+                }
             };
             Ok(Done::Exported(path, contents, result))
         });

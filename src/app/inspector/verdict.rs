@@ -28,6 +28,14 @@ pub fn show(ui: &mut Ui, state: &State, out: &mut Vec<Command>) {
                 "These are the means of a campaign. Fix two stations and import the rest of the survey to adjust them.";
             return banner(ui, quiet, "No network yet", detail);
         }
+        _ if state.awaits_precisions() && state.progress.is_some() => {
+            return banner(
+                ui,
+                quiet,
+                "Not tested yet",
+                "Coordinates and residuals are new. All else is from before the edit.",
+            );
+        }
         _ if state.shows_stale() => {
             return banner(ui, warning, "Stale", "The project has changed since this result. F5 adjusts it.");
         }

@@ -12,7 +12,7 @@ use crate::geodesy::plane::Point;
 use crate::job::stamp::Stamp;
 use crate::job::{Calculation, Task};
 use crate::network::closures::Closures;
-use crate::network::{Candidate, ControlCheck, Difference, Estimate, Outcome};
+use crate::network::{Candidate, ControlCheck, Difference, Estimate, Outcome, Solution};
 use crate::project::{History, Project, Revision, StationId};
 use crate::scene::Scene;
 use crate::tools::Refusal;
@@ -27,9 +27,38 @@ pub struct Solved {
     pub took: Duration,
     /// From the solution before, with what was done in between.
     pub difference: Option<(String, Difference)>,
+    pub lineage: Lineage,
+}
+
+#[derive(Debug)]
+pub enum Lineage {
+    /// To its last digit what the command line gives.
+    Fresh,
+    /// It went on from an earlier one.
+    Resumed,
+    /// This earlier one, with the coordinates and residuals that an edit has given it since.
+    PreviewOf(Arc<Solved>),
 }
 
 impl Solved {
+    /// Itself, unless it is a preview.
+    pub fn complete(self: &Arc<Self>) -> Arc<Self> {
+        Arc::clone(if let Lineage::PreviewOf(earlier) = &self.lineage { earlier } else { self })
+    }
+
+    /// It keeps the revision of `self`, and so is stale.
+    pub fn previewed(self: &Arc<Self>, solution: Solution) -> Self {
+        Self {
+            project: self.project.clone(),
+            revision: self.revision,
+            outcome: Ok(solution),
+            reports: self.reports.clone(),
+            took: self.took,
+            difference: None,
+            lineage: Lineage::PreviewOf(Arc::clone(self)),
+        }
+    }
+
     pub fn report(&self, page: Page) -> Option<&Report> {
         self.reports.iter().find(|report| Some(report.campaign) == page.campaign())
     }

@@ -15,7 +15,7 @@ use std::sync::Arc;
 pub use chart_data::*;
 pub use cure::CurePreview;
 pub use dialog::{Dialog, Leaving, Purpose, Reply};
-pub use document::{Answer, Calculated, Document, Drag, Question, Solved, Worked};
+pub use document::{Answer, Calculated, Document, Drag, Lineage, Question, Solved, Worked};
 pub use inventory::Inventory;
 pub use laid::Laid;
 pub use modes::{Page, Sighting, Tab, Tool, View};
@@ -180,12 +180,22 @@ impl State {
     }
 
     pub fn is_stale(&self) -> bool {
-        self.document.solved.as_ref().is_some_and(|solved| solved.revision != self.document.history.network_revision())
+        let is_older = |solved: &Arc<Solved>| solved.revision != self.document.history.network_revision();
+        self.document.solved.as_ref().is_some_and(is_older) || self.is_preview()
+    }
+
+    fn is_preview(&self) -> bool {
+        self.document.solved.as_ref().is_some_and(|solved| matches!(solved.lineage, Lineage::PreviewOf(_)))
+    }
+
+    /// Whether the coordinates and residuals are new, and the rest is still being worked out.
+    pub fn awaits_precisions(&self) -> bool {
+        self.is_preview() && self.is_adjusting
     }
 
     /// A result that is about to be replaced is not marked, which would only flicker.
     pub fn shows_stale(&self) -> bool {
-        self.is_stale() && (!self.is_adjusting || self.progress.is_some())
+        self.is_stale() && (!self.is_adjusting || self.progress.is_some()) && !self.awaits_precisions()
     }
 
     pub fn has_unsaved_changes(&self) -> bool {

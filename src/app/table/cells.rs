@@ -142,6 +142,9 @@ impl<F: Field> TableView<F> {
         let text = match cell.tone {
             _ if is_refused => text.color(ui.visuals().error_fg_color),
             _ if spec.editor == Editor::None && state.shows_stale() => text.weak().italics(),
+            _ if spec.editor == Editor::None && !spec.is_previewed && state.awaits_precisions() => {
+                text.weak().italics()
+            }
             Tone::Alarming => text.color(ui.visuals().error_fg_color),
             Tone::Derived => text.weak(),
             Tone::Plain if field.is_locked(&data, row) && spec.editor != Editor::None && !field.is_key() => text.weak(),

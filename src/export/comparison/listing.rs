@@ -1,9 +1,8 @@
 //! The figures of a station under the names that JSON, CSV and GeoJSON share.
 
-use crate::export::listing::{Heading, Listing};
+use crate::export::listing::{Cells, Heading, Listing};
 use crate::network::epochs::{Comparison, Movement};
 use crate::project::Axis;
-use crate::units::fixed;
 
 /// Each with its name and its unit.
 pub fn figures(comparison: &Comparison, station: &Movement) -> Vec<(&'static str, &'static str, Option<f64>)> {
@@ -47,12 +46,13 @@ pub fn listing(comparison: &Comparison) -> Listing<'_> {
             .map(|&column| Heading::number(all[0][column].0, all[0][column].1))
             .chain([Heading::text("length_unit")]),
     );
-    let row = move |at: usize| {
+    let row = move |at: usize, cells: &mut Cells| {
         let station = &comparison.stations[at];
         let words =
             [&*station.name, station.role.name(), if station.has_moved() { "yes" } else { "no" }, station.level.name()];
-        let numbers = used.iter().map(|&column| all[at][column].2.map(|value| fixed(value, 6)).unwrap_or_default());
-        words.map(String::from).into_iter().chain(numbers).chain(["m".into()]).collect()
+        words.into_iter().for_each(|word| cells.text(word));
+        used.iter().for_each(|&column| cells.fixed(all[at][column].2, 6));
+        cells.word("m");
     };
     Listing { header, rows: comparison.stations.len(), row: Box::new(row) }
 }

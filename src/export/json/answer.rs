@@ -1,10 +1,9 @@
 use std::io::{self, Write};
 
-use super::{Object, Value, close};
-use crate::project::write_records;
+use super::{Object, Value, close, write_records};
 use crate::tools::{Answer, Figure};
 
-fn with<'a>(object: Object<'a>, (key, figure): (&'a str, &'a Figure)) -> Object<'a> {
+fn with(object: Object, (key, figure): (&str, &Figure)) -> Object {
     object.with(
         key,
         match *figure {
@@ -21,7 +20,7 @@ pub fn write_answer(out: &mut dyn Write, answer: &Answer) -> io::Result<()> {
         .figures
         .iter()
         .map(|(key, figure)| (*key, figure))
-        .fold(Object::default().flag("converged", true).text("crs", crs), with)
+        .fold(Object::document().flag("converged", true).text("crs", crs), with)
         .open(out)?;
     if !answer.rows.is_empty() {
         write_records(

@@ -1,9 +1,9 @@
 use std::io::{self, Write};
 
-use super::{Object, close};
+use super::{Object, close, write_records};
 use crate::campaign::Report;
 use crate::feedback::Diagnostic;
-use crate::project::{Project, write_records};
+use crate::project::Project;
 
 /// The reports of campaigns that are all solved.
 pub fn write_campaigns(
@@ -14,7 +14,7 @@ pub fn write_campaigns(
 ) -> io::Result<()> {
     let (freedom, squares): (usize, f64) =
         (reports.iter().map(Report::degrees_of_freedom).sum(), reports.iter().map(Report::sum_of_squares).sum());
-    let head = Object::default()
+    let head = Object::document()
         .flag("converged", true)
         .count("degrees_of_freedom", freedom)
         .number("sum_of_squares", squares);

@@ -1,10 +1,10 @@
 use std::io::{self, Write};
 
-use super::{Object, Value, close};
+use super::{Object, Value, close, write_records};
 use crate::export::closures::unit;
 use crate::feedback::Diagnostic;
 use crate::network::closures::{Closure, Closures};
-use crate::project::{Project, write_records};
+use crate::project::Project;
 use crate::units::Angle;
 
 fn seconds(radians: f64) -> f64 {
@@ -32,7 +32,7 @@ pub fn write_closures(
     });
     [("conditions", Some(conditions)), ("ferrero", ferrero), ("correlates", correlates)]
         .into_iter()
-        .fold(Object::default(), |head, (key, object)| head.with(key, object.map(Value::Object)))
+        .fold(Object::document(), |head, (key, object)| head.with(key, object.map(Value::Object)))
         .open(out)?;
     let (triangles, others) = closures.all.split_at(closures.triangles().len());
     write_records(out, "triangles", triangles.iter().map(|one| figure(project, one, Object::default())))?;
@@ -60,7 +60,7 @@ pub fn write_closures(
     close(out, closures.diagnostics.iter().chain(notes))
 }
 
-fn figure<'a>(project: &'a Project, closure: &Closure, object: Object<'a>) -> Object<'a> {
+fn figure(project: &Project, closure: &Closure, object: Object) -> Object {
     let size = unit(closure).1;
     object
         .with("stations", Some(Value::Names(closure.stations.iter().map(|&id| project.name_of(id)).collect())))

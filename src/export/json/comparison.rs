@@ -1,9 +1,9 @@
 use std::io::{self, Write};
 
-use super::{Object, Value, close};
+use super::{Object, Value, close, write_records};
 use crate::export::comparison::{figures, tables};
 use crate::network::epochs::{Comparison, Deformation, EpochResult, Group, Movement, Shift, Test};
-use crate::project::{Axis, write_records};
+use crate::project::Axis;
 
 fn test(test: Test) -> Value<'static> {
     let figures = Object::default().number("sum_of_squares", test.sum_of_squares).count("rank", test.rank);
@@ -18,7 +18,7 @@ pub fn write_comparison(out: &mut dyn Write, comparison: &Comparison) -> io::Res
     let verdict = Object::default()
         .text("status", comparison.status().name())
         .owned_text("message", tables::headline(comparison));
-    Object::default()
+    Object::document()
         .flag("converged", true)
         .with("verdict", Some(Value::Object(verdict)))
         .number("variance_factor", comparison.variance_factor)
@@ -40,7 +40,7 @@ pub fn write_comparison(out: &mut dyn Write, comparison: &Comparison) -> io::Res
     close(out, comparison.diagnostics.iter())
 }
 
-fn epoch<'a>(comparison: &Comparison, epoch: &'a EpochResult) -> Object<'a> {
+fn epoch(comparison: &Comparison, epoch: &EpochResult) -> Object {
     let error = comparison.errors.iter().find(|(index, _)| index + 1 == epoch.number).map(|&(_, error)| error);
     Object::default()
         .text("name", &*epoch.name)
@@ -56,7 +56,7 @@ fn epoch<'a>(comparison: &Comparison, epoch: &'a EpochResult) -> Object<'a> {
         .number("sigma_distance_error", error.map(|[_, sigma]| sigma))
 }
 
-fn station<'a>(comparison: &Comparison, station: &'a Movement) -> Object<'a> {
+fn station(comparison: &Comparison, station: &Movement) -> Object {
     let axes = Vec::from_iter(Axis::ALL.into_iter().filter(|&axis| station.axes.has(axis)).map(|axis| axis as usize));
     let numbers = |of: &dyn Fn(usize) -> f64| Value::List(axes.iter().map(|&axis| Value::Number(of(axis))).collect());
     let covariance = |shift: &Shift| {
@@ -80,7 +80,7 @@ fn station<'a>(comparison: &Comparison, station: &'a Movement) -> Object<'a> {
 }
 
 fn group<'a>(comparison: &'a Comparison, group: &Group) -> Value<'a> {
-    let with = |object: Object<'a>, one: &Deformation| {
+    let with = |object: Object, one: &Deformation| {
         let figures = Object::default().number("value", one.value).number("sigma", one.sigma);
         object.with(
             one.name,

@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::{Object, Value, close};
+use super::{Object, Value, close, write_records};
 use crate::feedback::Diagnostic;
 use crate::network::{ControlCheck, ControlPoint, Explanation, Judgement, Size, Treatment, Unsolved};
-use crate::project::{Axis, ObservationId, Project, StationId, write_records};
+use crate::project::{Axis, ObservationId, Project, StationId};
 
 /// `notes` are the diagnostics from reading the files.
 pub fn write_unsolved(
@@ -14,7 +14,7 @@ pub fn write_unsolved(
     unsolved: &Unsolved,
     notes: &[Diagnostic],
 ) -> io::Result<()> {
-    Object::default()
+    Object::document()
         .flag("converged", false)
         .with("verdict", Some(verdict(project, &unsolved.judgement, notes)))
         .open(out)?;
@@ -40,7 +40,7 @@ pub(super) fn verdict<'a>(project: &'a Project, judgement: &Judgement, notes: &[
     )
 }
 
-impl Object<'_> {
+impl Object {
     fn size(self, size: Option<Size>) -> Self {
         let size = size.map(Size::in_json);
         self.number("size", size.map(|(value, _)| value)).text("unit", size.map(|(_, unit)| unit))

@@ -1,24 +1,23 @@
 use std::io::{self, Write};
 
-use super::{Object, Value, close, judgement};
+use super::{Object, Value, close, judgement, write_many, write_records};
 use crate::export::placement::heights_in_words;
 use crate::feedback::Diagnostic;
 use crate::network::tolerances::{Assessment, Confidence, ToleranceTest};
 use crate::network::{
     Ellipse, GroundGrid, GroupResult, LineResult, ObservationResult, Parameter, Solution, StationResult,
 };
-use crate::project::{Estimator, Observation, ObservationId, Project, Station, write_records};
+use crate::project::{Estimator, Observation, ObservationId, Project, Station};
 use crate::units::Measure;
 
-impl Object<'_> {
+impl Object {
     fn ellipse(self, ellipse: Option<Ellipse>) -> Self {
-        let object = |ellipse: Ellipse| {
-            Self::default()
+        self.nested("ellipse", ellipse, |object, ellipse| {
+            object
                 .number("major", ellipse.major)
                 .number("minor", ellipse.minor)
                 .number("azimuth", ellipse.azimuth.degrees())
-        };
-        self.with("ellipse", ellipse.map(object).map(Value::Object))
+        })
     }
 }
 
@@ -32,7 +31,7 @@ pub fn write(out: &mut dyn Write, project: &Project, solution: &Solution, notes:
                 .number("upper", test.bounds[1]),
         )
     };
-    Object::default()
+    Object::document()
         .flag("converged", true)
         .with("verdict", Some(judgement::verdict(project, &solution.judgement, notes)))
         .count("iterations", solution.iterations as usize)
@@ -55,13 +54,14 @@ pub fn write(out: &mut dyn Write, project: &Project, solution: &Solution, notes:
     if let Some(assessment) = &solution.tolerances {
         write_records(out, "tolerances", assessment.tests.iter().map(|test| tolerance(project, test)))?;
     }
-    let stations =
-        project.stations().iter().filter_map(|(id, row)| Some(station(row, solution.station(id)?, solution)));
-    write_records(out, "stations", stations)?;
-    let observations = project.observations().iter().map(|(id, row)| observation(project, solution, id, row));
-    write_records(out, "observations", observations)?;
-    write_records(out, "lines", solution.lines.iter().map(|result| line(project, result)))?;
-    write_records(out, "rises", solution.rises.iter().map(|result| rise(project, result)))?;
+    let stations = Vec::from_iter(project.stations().iter().filter_map(|(id, row)| Some((row, solution.station(id)?))));
+    write_many(out, "stations", &stations, |object, &(row, result)| station(object, row, result, solution))?;
+    let observations = Vec::from_iter(project.observations().iter());
+    write_many(out, "observations", &observations, |object, &(id, row)| {
+        observation(object, project, solution, id, row)
+    })?;
+    write_many(out, "lines", &solution.lines, |object, result| line(object, project, result))?;
+    write_many(out, "rises", &solution.rises, |object, result| rise(object, project, result))?;
     write_records(out, "groups", solution.groups.iter().map(|result| group(project, result)))?;
     write_records(out, "parameters", solution.parameters.iter().map(parameter))?;
     close(out, solution.diagnostics.iter().chain(notes))
@@ -72,7 +72,7 @@ fn confidence_factors(assessment: &Assessment) -> Value<'_> {
     Value::Object(Object::default().number("ellipse", of_ellipse).number("height", of_interval))
 }
 
-pub(super) fn tolerance<'a>(project: &'a Project, test: &ToleranceTest) -> Object<'a> {
+pub(super) fn tolerance(project: &Project, test: &ToleranceTest) -> Object {
     Object::default()
         .text("kind", test.kind.name())
         .with("stations", judgement::names(project, &test.stations))
@@ -93,11 +93,11 @@ fn ground_grid(ground: &GroundGrid) -> Value<'_> {
     )
 }
 
-fn station<'a>(station: &'a Station, result: &StationResult, solution: &Solution) -> Object<'a> {
+fn station(object: Object, station: &Station, result: &StationResult, solution: &Solution) -> Object {
     let on_ground = solution.on_ground(result);
     let (grid, geographic) = (result.coordinates.grid, result.coordinates.geographic);
     let [shift_east, shift_north, shift_height] = result.shifts(station.given());
-    Object::default()
+    object
         .text("name", &*station.name)
         .number("east", grid.map(|grid| grid.x))
         .number("north", grid.map(|grid| grid.y))
@@ -122,7 +122,7 @@ fn station<'a>(station: &'a Station, result: &StationResult, solution: &Solution
         .owned_text("adjusted", result.adjusted.to_string())
 }
 
-fn observation<'a>(project: &'a Project, solution: &Solution, id: ObservationId, row: &'a Observation) -> Object<'a> {
+fn observation(object: Object, project: &Project, solution: &Solution, id: ObservationId, row: &Observation) -> Object {
     let result = solution.observation(id);
     let in_unit = |value: Option<f64>| value.map(|value| value / row.kind.error_quantity().si_per_error_unit());
     let (check, detectable) = (result.and_then(|result| result.check), result.and_then(|result| result.detectable));
@@ -132,7 +132,7 @@ fn observation<'a>(project: &'a Project, solution: &Solution, id: ObservationId,
         Measure::Angle(angle) => angle.degrees(),
         Measure::Length(metres) => metres,
     };
-    Object::default()
+    object
         .text("kind", row.kind.name())
         .text("from", project.name_of(row.from))
         .text("back", row.back.map(|back| project.name_of(back)))
@@ -160,16 +160,16 @@ fn observation<'a>(project: &'a Project, solution: &Solution, id: ObservationId,
         )
 }
 
-fn rise<'a>(project: &'a Project, rise: &crate::network::RiseResult) -> Object<'a> {
-    Object::default()
+fn rise(object: Object, project: &Project, rise: &crate::network::RiseResult) -> Object {
+    object
         .text("from", project.name_of(rise.ends[0]))
         .text("to", project.name_of(rise.ends[1]))
         .number("rise", rise.rise)
         .number("sigma", rise.sigma)
 }
 
-fn line<'a>(project: &'a Project, line: &LineResult) -> Object<'a> {
-    Object::default()
+fn line(object: Object, project: &Project, line: &LineResult) -> Object {
+    object
         .text("from", project.name_of(line.ends[0]))
         .text("to", project.name_of(line.ends[1]))
         .number("length", line.length)
@@ -182,7 +182,7 @@ fn line<'a>(project: &'a Project, line: &LineResult) -> Object<'a> {
         .ellipse(Some(line.ellipse))
 }
 
-fn group<'a>(project: &'a Project, group: &GroupResult) -> Object<'a> {
+fn group(project: &Project, group: &GroupResult) -> Object {
     Object::default()
         .text("kind", group.family.name())
         .text("instrument", group.instrument.and_then(|id| Some(project.instruments().get(id)?.name.as_str())))
@@ -193,7 +193,7 @@ fn group<'a>(project: &'a Project, group: &GroupResult) -> Object<'a> {
         .number("sigma_scale", group.sigma_scale)
 }
 
-fn parameter(parameter: &Parameter) -> Object<'_> {
+fn parameter(parameter: &Parameter) -> Object {
     Object::default()
         .text("name", parameter.name)
         .text("group", &*parameter.group)

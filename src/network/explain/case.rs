@@ -210,8 +210,11 @@ impl Bench {
         else {
             return Ok(None);
         };
-        let conditions =
-            Conditions { purpose: Purpose::Trial { warm }, aside: &[], sigma_scales: self.sigma_scales.clone() };
+        let conditions = Conditions {
+            purpose: Purpose::Trial { warm },
+            sigma_scales: self.sigma_scales.clone(),
+            ..Conditions::default()
+        };
         let tried = solve::best(&project, &model, &conditions, &self.progress)?;
         let start = tried.start().state.clone();
         let adjusted = match tried.outcome {

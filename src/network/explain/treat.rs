@@ -11,7 +11,7 @@ use super::{Cause, Explanation, Findings, Treatment};
 use crate::feedback::{Cancelled, Progress};
 use crate::network::model::{Model, Role};
 use crate::network::quality::{Adjusted, reweighting_notes};
-use crate::network::solve::{Conditions, Failure, Purpose, Trouble};
+use crate::network::solve::{Conditions, Failure, Trouble};
 use crate::project::{Estimator, ObservationId, StationId};
 
 /// Blunders inflate a variance component, and a wrong component hides or invents blunders, so the two take turns.
@@ -130,7 +130,7 @@ fn leave_out_the_blamed(
     progress.enter("Leaving out blunders", 0.95)?;
     let scales = job.adjusted.as_ref().map(|adjusted| adjusted.weighting.sigma_scales.clone()).unwrap_or_default();
     let afresh = |job: &Case, aside: &[usize]| -> Result<Option<Adjusted>, Cancelled> {
-        let conditions = Conditions { purpose: Purpose::Result, aside, sigma_scales: scales.clone() };
+        let conditions = Conditions { aside, sigma_scales: scales.clone(), ..Conditions::default() };
         Adjusted::afresh(&job.project, &model, &conditions, progress)
     };
     // The factor's pattern and the coordinates serve again, unless the blunders have bent the network.

@@ -1,5 +1,7 @@
 use std::ops::{Index, IndexMut};
 
+use rayon::prelude::*;
+
 use crate::project::StationId;
 
 /// A value for every station. The slot of a deleted station has one too, which nothing refers to.
@@ -46,6 +48,14 @@ impl<T> ByStation<T> {
 
     pub fn map<U>(&self, convert: impl FnMut(&T) -> U) -> ByStation<U> {
         self.0.iter().map(convert).collect()
+    }
+
+    pub fn map_in_parallel<U: Send>(&self, convert: impl Fn(StationId, &T) -> U + Sync) -> ByStation<U>
+    where
+        T: Sync,
+    {
+        let slots = self.0.par_iter().enumerate().with_min_len(1024);
+        ByStation(slots.map(|(slot, value)| convert(StationId::from_slot(slot), value)).collect())
     }
 
     pub fn as_slice(&self) -> &[T] {

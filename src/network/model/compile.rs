@@ -21,16 +21,27 @@ use crate::project::{Axis, Components, Estimator, Family, Kind, Observation, Pos
 const BACKWARDS: &str =
     "This CRS counts towards west and south, but east and north here are the compass directions: change both signs.";
 
+/// The nodes of the same stations in the same CRS, which save projecting them again.
+type Placed<'a> = Option<&'a ByStation<Node>>;
+
 /// With no rows.
 pub fn stations(project: &Project, notes: &mut Vec<Diagnostic>) -> Result<Model, Diagnostic> {
+    placed_stations(project, None, notes)
+}
+
+fn placed_stations(project: &Project, placed: Placed, notes: &mut Vec<Diagnostic>) -> Result<Model, Diagnostic> {
     let settings = project.settings();
     let earth = settings.crs.clone().map_or(Earth::Plane { curved: settings.curvature }, Earth::Ellipsoid);
-    let nodes = nodes(project, &earth)?;
+    let nodes = nodes(project, &earth, placed)?;
     Ok(Model { relief: Relief::new(settings, &earth, &nodes, notes)?, ..Model::new(earth, nodes) })
 }
 
 pub fn compile(project: &Project, notes: &mut Vec<Diagnostic>) -> Result<Model, Diagnostic> {
-    let (settings, mut model) = (project.settings(), stations(project, notes)?);
+    with_places(project, None, notes)
+}
+
+pub fn with_places(project: &Project, placed: Placed, notes: &mut Vec<Diagnostic>) -> Result<Model, Diagnostic> {
+    let (settings, mut model) = (project.settings(), placed_stations(project, placed, notes)?);
     add_rows(&mut model, project, notes)?;
     model.relief.has_heights |= model.rows.iter().any(|row| row.kind == Kind::Height);
     let mut left_out = if settings.free { super::free::release(&mut model, notes) } else { Vec::new() };
@@ -81,11 +92,14 @@ fn nothing_to_adjust(project: &Project) -> Diagnostic {
     })
 }
 
-fn nodes(project: &Project, earth: &Earth) -> Result<ByStation<Node>, Diagnostic> {
-    let node = |station: &Station| {
+fn nodes(project: &Project, earth: &Earth, placed: Placed) -> Result<ByStation<Node>, Diagnostic> {
+    let node = |id: StationId, station: &Station| {
         Ok(Node {
             name: Arc::clone(&station.name),
-            place: station.position.map(|position| earth.place(position)).transpose()?,
+            place: match placed {
+                Some(nodes) => nodes[id].place,
+                None => station.position.map(|position| earth.place(position)).transpose()?,
+            },
             height: station.height,
             fixed: station.fixed,
             datum: station.datum,
@@ -97,7 +111,7 @@ fn nodes(project: &Project, earth: &Earth) -> Result<ByStation<Node>, Diagnostic
     };
     let stations: Vec<_> = project.stations().iter().collect();
     let converted: Vec<Result<Node, &str>> =
-        stations.par_iter().with_min_len(512).map(|(_, station)| node(station)).collect();
+        stations.par_iter().with_min_len(512).map(|&(id, station)| node(id, station)).collect();
     let mut nodes = ByStation::filled(project.stations().slots(), Node::default());
     let mut faulty = Vec::new();
     for ((id, station), node) in stations.into_iter().zip(converted) {

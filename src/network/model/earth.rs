@@ -3,7 +3,7 @@
 use nalgebra::Vector3;
 
 use crate::geodesy::plane::{Point, bearing};
-use crate::geodesy::{Chart, Crs, Geographic};
+use crate::geodesy::{Chart, Crs, Geographic, Spot};
 use crate::project::Position;
 
 /// For curvature and refraction where the exact radius does not matter.
@@ -108,9 +108,8 @@ impl Earth {
         let level = match self {
             Self::Plane { .. } => to.place - from.place,
             Self::Ellipsoid(crs) => {
-                let (from, to) = (geographic(from.place), geographic(to.place));
-                let turned = from.horizon().tr_mul(&(to.normal() - from.normal())).xy();
-                turned.component_mul(&Point::from(crs.ellipsoid().radii(from.latitude)))
+                let [from, to] = [from, to].map(|site| Spot::new(crs.ellipsoid(), geographic(site.place)));
+                from.offset_to(&to)
             }
         };
         level.push(to.height - from.height)

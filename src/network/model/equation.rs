@@ -156,8 +156,10 @@ fn of_one_station(value: f64, gradient: Vector3<f64>) -> Partial {
 }
 
 fn azimuth(geometry: &Geometry, row: &Row, target: StationId, tilt: Point) -> Partial {
-    if row.reach != Reach::Spatial {
-        return geometry.azimuth(row.from, target);
+    match (row.reach, row.kind) {
+        (Reach::Spatial, _) => {}
+        (_, Kind::Direction | Kind::Angle) => return geometry.direction(row.from, target),
+        _ => return geometry.azimuth(row.from, target),
     }
     let chord = geometry.chord([row.from, target], row.heights, Frame::Plumb, tilt);
     let level = chord.vector.xy();

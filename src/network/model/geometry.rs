@@ -3,12 +3,12 @@
 use std::sync::OnceLock;
 
 use nalgebra::{Matrix2, Matrix3, Vector3};
-use rayon::prelude::*;
 
 use super::earth::{Earth, Site, geographic};
-use super::{ByStation, Heights, Level, Model, Neighbours, Reference};
-use crate::geodesy::plane::{Point, bearing, heading, to_the_right};
-use crate::geodesy::{Crs, Ellipsoid, GeodesicLine, Geographic};
+use super::remembered::Remembered;
+use super::{ByStation, Heights, Level, Model, Neighbours};
+use crate::geodesy::plane::{Point, bearing, to_the_right};
+use crate::geodesy::{Course, Crs, Ellipsoid, GeodesicLine, Spot};
 use crate::project::StationId;
 
 /// A quantity of a line, and its gradients at the two ends.
@@ -58,11 +58,14 @@ pub enum Frame {
 pub struct Geometry<'a> {
     pub model: &'a Model,
     pub sites: &'a ByStation<Site>,
-    /// One inverse problem a line, shared by all its observations.
-    geodesics: Vec<Option<GeodesicLine>>,
-    /// Likewise once for each station, or else empty.
-    levels: ByStation<Level>,
-    on_grid: ByStation<Option<OnGrid>>,
+    /// Whether it remembers what it works out, as it does in the fields below.
+    has_memory: bool,
+    spots: Remembered<Spot>,
+    levels: OnceLock<Remembered<Level>>,
+    ground_heights: OnceLock<Remembered<Option<f64>>>,
+    on_grid: OnceLock<Remembered<Option<OnGrid>>>,
+    /// By line: one inverse problem is shared by all its observations.
+    long_geodesics: OnceLock<Remembered<GeodesicLine>>,
     /// For the stations that have none.
     known_heights: OnceLock<Neighbours>,
 }
@@ -75,55 +78,53 @@ fn on_grid(crs: &Crs, site: Site) -> Option<OnGrid> {
 }
 
 impl<'a> Geometry<'a> {
-    /// For a few lines, which are solved when asked for.
+    /// For a few lines.
     pub fn on_demand(model: &'a Model, sites: &'a ByStation<Site>) -> Self {
         Self {
             model,
             sites,
-            geodesics: Vec::new(),
-            levels: ByStation::default(),
-            on_grid: ByStation::default(),
+            has_memory: false,
+            spots: Remembered::with_room(0),
+            levels: OnceLock::new(),
+            ground_heights: OnceLock::new(),
+            on_grid: OnceLock::new(),
+            long_geodesics: OnceLock::new(),
             known_heights: OnceLock::new(),
         }
     }
 
+    /// It works out nothing twice for one station.
     pub fn of_all_lines(model: &'a Model, sites: &'a ByStation<Site>) -> Self {
-        let mut geometry = Self::on_demand(model, sites);
-        if let Some(crs) = model.earth.crs() {
-            let solve = |&[from, to]: &[StationId; 2]| {
-                let nodes = [&model.nodes[from], &model.nodes[to]];
-                let is_needed =
-                    nodes.iter().all(|node| node.is_horizontal()) && !nodes.iter().all(|node| node.in_space);
-                is_needed.then(|| geometry.geodesic(crs.ellipsoid(), from, to))
-            };
-            geometry.geodesics = model.lines.ends.par_iter().with_min_len(256).map(solve).collect();
-            if model.rows.iter().any(|row| row.reference == Reference::Grid) {
-                geometry.on_grid = geometry.for_each_station(|station| on_grid(crs, sites[station]));
-            }
-        }
-        geometry.with_levels()
+        let spots = Remembered::with_room(model.earth.crs().map_or(0, |_| sites.slots()));
+        Self { has_memory: true, spots, ..Self::on_demand(model, sites) }
     }
 
-    /// For a look at most stations.
-    pub fn with_levels(self) -> Self {
-        if self.model.relief.varies() {
-            Self { levels: self.for_each_station(|station| self.level(station)), ..self }
-        } else {
-            self
-        }
+    fn memory<'m, T: Copy>(&self, cell: &'m OnceLock<Remembered<T>>, slots: usize) -> &'m Remembered<T> {
+        cell.get_or_init(|| Remembered::with_room(if self.has_memory { slots } else { 0 }))
     }
 
-    fn for_each_station<T: Send>(&self, value: impl Fn(StationId) -> T + Sync) -> ByStation<T> {
-        let slots = (0..self.sites.slots()).into_par_iter().with_min_len(256);
-        slots.map(|slot| value(StationId::from_slot(slot))).collect::<Vec<T>>().into()
+    fn recall<T: Copy>(&self, cell: &OnceLock<Remembered<T>>, station: StationId, work_out: impl FnOnce() -> T) -> T {
+        self.memory(cell, self.sites.slots()).get(station.slot(), work_out)
+    }
+
+    #[inline]
+    fn spot(&self, ellipsoid: &Ellipsoid, station: StationId) -> Spot {
+        self.spots.get(station.slot(), || Spot::new(ellipsoid, geographic(self.sites[station].place)))
+    }
+
+    /// East, north and up from one station to another.
+    pub fn offset(&self, [from, to]: [StationId; 2]) -> Vector3<f64> {
+        let level = match self.model.earth.crs().map(Crs::ellipsoid) {
+            None => self.sites[to].place - self.sites[from].place,
+            Some(ellipsoid) => self.spot(ellipsoid, from).offset_to(&self.spot(ellipsoid, to)),
+        };
+        level.push(self.sites[to].height - self.sites[from].height)
     }
 
     pub fn level(&self, station: StationId) -> Level {
         let Model { earth, relief, nodes, .. } = self.model;
-        self.levels
-            .get(station)
-            .copied()
-            .unwrap_or_else(|| relief.level(earth, &nodes[station], self.sites[station].place))
+        let level = || relief.level(earth, &nodes[station], self.sites[station].place);
+        if relief.varies() { self.recall(&self.levels, station, level) } else { level() }
     }
 
     /// With the geoid rising by `tilt` more towards east and north.
@@ -138,6 +139,10 @@ impl<'a> Geometry<'a> {
 
     /// Above the ellipsoid: from its own height, or else the project's, or else the nearest that are known.
     pub fn ground_height(&self, station: StationId) -> Option<f64> {
+        self.recall(&self.ground_heights, station, || self.find_ground_height(station))
+    }
+
+    fn find_ground_height(&self, station: StationId) -> Option<f64> {
         let Model { earth, relief, nodes, .. } = self.model;
         let known = || nodes.values().zip(self.sites.values()).filter(|(node, _)| relief.knows_height_of(node));
         let nearest = || {
@@ -150,15 +155,16 @@ impl<'a> Geometry<'a> {
             true => self.sites[station].height,
             false => relief.project_height.or_else(|| relief.has_heights.then(nearest)?)?,
         };
-        Some(height + self.level(station).geoid_height)
+        Some(height + relief.geoid_height_or_near(earth, &nodes[station], self.sites[station].place))
     }
 
     /// From the geodesic `line` to the level chord at the mean height of its ends, which is √(slope² − rise²). On the sphere that fits the line,
     /// that is 2 √((R + h₁)(R + h₂)) sin(s / 2R). A metre of height is 0.16 ppm, so heights get no derivative.
     pub fn raised(&self, line: Partial, [from, to]: [StationId; 2], heights: Heights) -> Partial {
         let Some(crs) = self.model.earth.crs() else { return line };
-        let latitude = (self.sites[from].place.y + self.sites[to].place.y) / 2.0;
-        let radius = crs.ellipsoid().radius_towards(latitude, bearing((line.to - line.from).xy()));
+        let [start, end] = [from, to].map(|end| self.spot(crs.ellipsoid(), end));
+        let towards = (line.to - line.from).xy().try_normalize(0.0).unwrap_or(Point::y());
+        let radius = start.radius_between(&end, crs.ellipsoid(), towards);
         let above = |station, mark: f64| radius + self.ground_height(station).unwrap_or(0.0) + mark;
         let mean_radius = (above(from, heights.instrument) * above(to, heights.target)).abs().sqrt();
         let (sin, cos) = (line.value / (2.0 * radius)).sin_cos();
@@ -168,10 +174,9 @@ impl<'a> Geometry<'a> {
 
     /// `None` where the projection has no image of it.
     pub fn on_grid(&self, station: StationId) -> Option<OnGrid> {
-        match (self.model.earth.crs(), self.on_grid.get(station)) {
-            (None, _) => Some((self.sites[station].place, Matrix2::identity())),
-            (Some(_), Some(known)) => *known,
-            (Some(crs), None) => on_grid(crs, self.sites[station]),
+        match self.model.earth.crs() {
+            None => Some((self.sites[station].place, Matrix2::identity())),
+            Some(crs) => self.recall(&self.on_grid, station, || on_grid(crs, self.sites[station])),
         }
     }
 
@@ -184,12 +189,20 @@ impl<'a> Geometry<'a> {
         Partial { value, from: -by_start.tr_mul(&gradient).push(0.0), to: by_end.tr_mul(&gradient).push(0.0) }
     }
 
-    fn geodesic(&self, ellipsoid: &Ellipsoid, from: StationId, to: StationId) -> GeodesicLine {
-        match self.model.lines.find(from, to).and_then(|line| *self.geodesics.get(line)?) {
-            Some(line) if from < to => line,
-            Some(line) => line.reversed(),
-            None => ellipsoid.line(geographic(self.sites[from].place), geographic(self.sites[to].place)),
-        }
+    #[inline]
+    fn course(&self, ellipsoid: &Ellipsoid, from: StationId, to: StationId) -> Course {
+        let short = self.spot(ellipsoid, from).short_course(&self.spot(ellipsoid, to), ellipsoid);
+        short.unwrap_or_else(|| self.long_geodesic(ellipsoid, from, to).into())
+    }
+
+    fn long_geodesic(&self, ellipsoid: &Ellipsoid, from: StationId, to: StationId) -> GeodesicLine {
+        let [first, second] = [from.min(to), from.max(to)].map(|end| geographic(self.sites[end].place));
+        let (lines, solve) = (&self.model.lines, || ellipsoid.line(first, second));
+        let line = match lines.find(from, to) {
+            Some(line) => self.memory(&self.long_geodesics, lines.ends.len()).get(line, solve),
+            None => solve(),
+        };
+        if from <= to { line } else { line.reversed() }
     }
 
     /// The horizontal length: on an ellipsoid, that of the geodesic.
@@ -201,25 +214,39 @@ impl<'a> Geometry<'a> {
                 (length, along / length, along / length)
             }
             Earth::Ellipsoid(crs) => {
-                let line = self.geodesic(crs.ellipsoid(), from, to);
-                (line.length, heading(line.azimuths[0]), heading(line.azimuths[1]))
+                let course = self.course(crs.ellipsoid(), from, to);
+                (course.length, course.headings[0], course.headings[1])
             }
         };
         Partial { value, from: -start.push(0.0), to: end.push(0.0) }
     }
 
-    /// The azimuth without regard to heights: on an ellipsoid, that of the geodesic.
+    /// The astronomic azimuth without regard to heights: on an ellipsoid, the geodesic's with Laplace's correction.
     pub fn azimuth(&self, from: StationId, to: StationId) -> Partial {
+        let geodetic = self.geodetic_azimuth(from, to);
+        let laplace = |crs: &Crs| self.level(from).deflection.x * self.spot(crs.ellipsoid(), from).tan_latitude();
+        Partial { value: geodetic.value + self.model.earth.crs().map_or(0.0, laplace), ..geodetic }
+    }
+
+    /// For a direction or an angle. Laplace's correction is the same for all sights of a station, and so matters only
+    /// where some of them may be reckoned in space.
+    pub fn direction(&self, from: StationId, to: StationId) -> Partial {
+        match self.model.earth.crs() {
+            Some(_) if self.model.nodes[from].in_space => self.azimuth(from, to),
+            _ => self.geodetic_azimuth(from, to),
+        }
+    }
+
+    fn geodetic_azimuth(&self, from: StationId, to: StationId) -> Partial {
         let Earth::Ellipsoid(crs) = &self.model.earth else {
             let along = self.sites[to].place - self.sites[from].place;
             let gradient = (to_the_right(along) / along.norm_squared()).push(0.0);
             return Partial { value: bearing(along), from: -gradient, to: gradient };
         };
-        let (line, latitude) = (self.geodesic(crs.ellipsoid(), from, to), self.sites[from].place.y);
-        let [start, end] = line.azimuths.map(|azimuth| to_the_right(heading(azimuth)).push(0.0) / line.reduced_length);
-        let meridian_turns = Vector3::x() * latitude.tan() / crs.ellipsoid().radii(latitude)[0];
-        let laplace = self.level(from).deflection.x * latitude.tan();
-        Partial { value: line.azimuths[0] + laplace, from: meridian_turns - start * line.scales[0], to: end }
+        let (course, spot) = (self.course(crs.ellipsoid(), from, to), self.spot(crs.ellipsoid(), from));
+        let [start, end] = course.headings.map(|heading| to_the_right(heading).push(0.0) / course.reduced_length);
+        let meridian_turns = Vector3::x() * (spot.pole().z / spot.parallel());
+        Partial { value: bearing(course.headings[0]), from: meridian_turns - start * course.scale, to: end }
     }
 
     /// `tilt` is the estimated one of the geoid.
@@ -236,21 +263,20 @@ impl<'a> Geometry<'a> {
                 to: lean,
             };
         };
-        let [start, end] = [0, 1].map(|end| End::new(crs.ellipsoid(), levels[end], sites[end], heights[end]));
+        let spots = [from, to].map(|end| self.spot(crs.ellipsoid(), end));
+        let [start, end] =
+            [0, 1].map(|end| End::new(crs.ellipsoid(), &spots[end], levels[end], sites[end], heights[end]));
         let horizon = match frame {
             Frame::Geocentric => {
                 return Chord { vector: end.point - start.point, from: -start.jacobian, to: end.jacobian };
             }
-            Frame::Plumb => start.plumb,
-            Frame::Normal => geographic(sites[0].place),
+            Frame::Plumb if levels[0].deflection != Point::zeros() => spots[0].leaning_to(start.up),
+            Frame::Plumb | Frame::Normal => spots[0],
         };
         let axes = horizon.horizon().transpose();
         let vector = axes * (end.point - start.point);
         // The horizon turns as the instrument moves.
-        let [prime_vertical, meridian] = start.radii;
-        let about_pole = Vector3::new(0.0, horizon.latitude.cos(), horizon.latitude.sin());
-        let turns =
-            [about_pole / (prime_vertical * sites[0].place.y.cos()), -Vector3::x() / meridian, Vector3::zeros()];
+        let turns = [horizon.pole() / spots[0].parallel(), -Vector3::x() / spots[0].radii[1], Vector3::zeros()];
         let turning = Matrix3::from_columns(&turns.map(|turn| vector.cross(&turn)));
         Chord { vector, from: turning - axes * start.jacobian, to: axes * end.jacobian }
     }
@@ -260,24 +286,21 @@ impl<'a> Geometry<'a> {
 struct End {
     point: Vector3<f64>,
     jacobian: Matrix3<f64>,
-    /// The astronomic latitude and longitude.
-    plumb: Geographic,
-    radii: [f64; 2],
+    /// Along the plumb line.
+    up: Vector3<f64>,
 }
 
 impl End {
-    fn new(ellipsoid: &Ellipsoid, level: Level, site: Site, above_mark: f64) -> Self {
-        let place = geographic(site.place);
-        let (horizon, radii) = (place.horizon(), ellipsoid.radii(place.latitude));
+    fn new(ellipsoid: &Ellipsoid, spot: &Spot, level: Level, site: Site, above_mark: f64) -> Self {
+        let horizon = spot.horizon();
         let up = horizon * Vector3::new(level.deflection.x, level.deflection.y, 1.0);
         let height = site.height + level.geoid_height;
         // The unknowns are metres on the ellipsoid, and a step is longer above it.
-        let stretch = radii.map(|radius| 1.0 + (height + above_mark) / radius);
+        let stretch = spot.radii.map(|radius| 1.0 + (height + above_mark) / radius);
         Self {
-            point: ellipsoid.geocentric(place, height) + up * above_mark,
+            point: spot.geocentric(ellipsoid, height) + up * above_mark,
             jacobian: horizon * Matrix3::from_diagonal(&Vector3::new(stretch[0], stretch[1], 1.0)),
-            plumb: if level.deflection == Point::zeros() { place } else { Geographic::with_normal(up) },
-            radii,
+            up,
         }
     }
 }

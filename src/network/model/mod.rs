@@ -13,6 +13,7 @@ mod locality;
 mod node;
 mod observed;
 mod relief;
+mod remembered;
 mod row;
 mod side_shots;
 pub mod stochastic;
@@ -205,7 +206,7 @@ impl Model {
     /// The stations in a plane.
     pub fn flat_places(&self, state: &State) -> ByStation<Point> {
         let flattening = self.flattening(state);
-        state.sites.map(|site| flattening.forward(site.place))
+        state.sites.map_in_parallel(|_, site| flattening.forward(site.place))
     }
 
     /// By slot.
@@ -235,10 +236,10 @@ impl Model {
     }
 
     pub fn stepped(&self, state: &State, step: &[f64], share: f64) -> State {
-        let moved = |(station, &site)| self.earth.moved(site, self.at_station(station, step) * share);
+        let moved = |station, site: &Site| self.earth.moved(*site, self.at_station(station, step) * share);
         let extras = state.extras.iter().zip(&step[self.coordinates..]);
         State {
-            sites: state.sites.iter().map(moved).collect(),
+            sites: state.sites.map_in_parallel(moved),
             extras: extras.map(|(value, step)| value + share * step).collect(),
         }
     }

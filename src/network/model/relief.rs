@@ -123,16 +123,20 @@ impl Relief {
         })
     }
 
+    /// Off the model, the value near the job.
+    pub fn geoid_height_or_near(&self, earth: &Earth, node: &Node, place: Point) -> f64 {
+        let nearby = if let GeoidSource::Model(_, nearby) = self.geoid { nearby } else { 0.0 };
+        self.geoid_height(earth, node, Some(place)).unwrap_or(nearby)
+    }
+
     pub fn level(&self, earth: &Earth, node: &Node, place: Point) -> Level {
-        let height = self.geoid_height(earth, node, Some(place));
-        let GeoidSource::Model(model, nearby) = &self.geoid else {
-            return Level { geoid_height: height.unwrap_or(0.0), deflection: node.deflection };
+        let deflection = match &self.geoid {
+            GeoidSource::Model(model, _) if node.deflection == Point::zeros() => {
+                model.deflection(geographic(place)).unwrap_or_default()
+            }
+            _ => node.deflection,
         };
-        let own = Some(node.deflection).filter(|&own| own != Point::zeros());
-        Level {
-            geoid_height: height.unwrap_or(*nearby),
-            deflection: own.or_else(|| model.deflection(geographic(place))).unwrap_or_default(),
-        }
+        Level { geoid_height: self.geoid_height_or_near(earth, node, place), deflection }
     }
 
     /// How far east and north a site is from the pivot.

@@ -1,7 +1,9 @@
 //! The sigmas and correlations of the rows.
 
 use nalgebra::DMatrix;
+use rayon::prelude::*;
 
+use super::geometry::Geometry;
 use super::groups::Groups;
 use super::{Model, Reach, Reading, Role, Row, State};
 use crate::feedback::{Diagnostic, count, list};
@@ -29,19 +31,21 @@ pub fn sources<'a>(model: &'a Model, project: &'a Project) -> impl Iterator<Item
 
 /// The sigma that each row has when it is weighted, in radians or metres.
 pub fn sigmas(model: &Model, project: &Project, state: &State) -> Vec<f64> {
-    let sigma = |(row, observation): (&Row, Option<&Observation>)| {
-        observation.map_or(1.0, |observation| sigma(model, project, state, row, observation))
+    let geometry = Geometry::of_all_lines(model, &state.sites);
+    let sigma = |row: &Row| {
+        let observation = row.source.and_then(|id| project.observations().get(id));
+        observation.map_or(1.0, |observation| sigma(&geometry, project, row, observation))
     };
-    sources(model, project).map(sigma).collect()
+    model.rows.par_iter().with_min_len(2048).map(sigma).collect()
 }
 
-pub fn sigma(model: &Model, project: &Project, state: &State, row: &Row, observation: &Observation) -> f64 {
+pub fn sigma(geometry: &Geometry, project: &Project, row: &Row, observation: &Observation) -> f64 {
     let given = observation.sigma.map(|sigma| sigma * row.kind.error_quantity().si_per_error_unit());
     if let Some(sigma) = given.filter(|_| !observation.adds_centring) {
         return sigma;
     }
     let reading = if project.settings().estimator == Estimator::Design { Reading::Planned } else { row.reading };
-    let sight = sight(model, state, &Row { reading, ..*row }, observation);
+    let sight = sight(geometry, &Row { reading, ..*row }, observation);
     let of = |instrument: &Instrument| match given {
         Some(reading) => instrument.with_centring(reading, row.kind, sight),
         None => instrument.sigma(row.kind, sight),
@@ -54,8 +58,8 @@ fn has_known_length(model: &Model, row: &Row) -> bool {
     row.stations().all(|station| model.nodes[station].has_place())
 }
 
-fn sight(model: &Model, state: &State, row: &Row, observation: &Observation) -> Sight {
-    let offset = |from, to| model.offset(state, [from, to]);
+fn sight(geometry: &Geometry, row: &Row, observation: &Observation) -> Sight {
+    let offset = |from, to| geometry.offset([from, to]);
     let to = row.to.unwrap_or(row.from);
     let along = offset(row.from, to);
     let rise = if row.reach == Reach::Spatial { along.z + row.heights.target - row.heights.instrument } else { 0.0 };
@@ -70,7 +74,7 @@ fn sight(model: &Model, state: &State, row: &Row, observation: &Observation) -> 
         let ratio = measured / sight.length.hypot(rise).max(1e-9);
         (sight.length, sight.rise) = (sight.length * ratio, rise * ratio);
     } else if row.kind == Kind::HeightDifference {
-        sight.length = observation.length.unwrap_or(if has_known_length(model, row) {
+        sight.length = observation.length.unwrap_or(if has_known_length(geometry.model, row) {
             sight.length.max(1.0)
         } else {
             UNKNOWN_LENGTH

@@ -45,13 +45,13 @@ pub fn figures(adjusted: Adjusted) -> Figures {
         influences: effect::influences(&adjusted),
         marks: problem.model.nodes.ids_where(|node| node.is_mark),
     };
-    let geometry = Geometry::on_demand(&problem.model, &adjusted.fit.state.sites).with_levels();
+    let geometry = Geometry::of_all_lines(&problem.model, &adjusted.fit.state.sites);
     let of_stations = || {
         let stations = reckoner.stations(&geometry);
         (reckoner.lines(&geometry, &stations), reckoner.rises(), stations)
     };
     let ((groups, observations), (lines, rises, stations)) =
-        rayon::join(|| (reckoner.groups(), reckoner.observations()), of_stations);
+        rayon::join(|| (reckoner.groups(), reckoner.observations(&geometry)), of_stations);
     let parameters = reckoner.parameters();
     let (outlier_limit, variance_factor) = (reckoner.outlier_limit, reckoner.variance_factor);
     let count = |is_it: fn(&ObservationResult) -> bool| {
@@ -84,7 +84,7 @@ pub fn figures(adjusted: Adjusted) -> Figures {
         rises,
         parameters,
         groups,
-        vectors: vectors::vectors(&adjusted),
+        vectors: vectors::vectors(&problem.model, &adjusted.fit.state, &adjusted.fit.residuals),
         unchecked: Unchecked::of(&adjusted),
         outweighed: adjusted.weighting.lowered().len(),
         precision: Arc::new(Precision::new(adjusted, variance_factor)),
@@ -253,15 +253,18 @@ impl Reckoner<'_> {
         self.model.lines.ends.par_iter().with_min_len(512).filter_map(line).collect()
     }
 
-    fn observations(&self) -> Vec<Option<ObservationResult>> {
+    fn observations(&self, geometry: &Geometry) -> Vec<Option<ObservationResult>> {
         let mut rows = vec![None; self.problem.project.observations().slots()];
         for (index, row) in self.model.rows.iter().enumerate() {
             row.source.into_iter().for_each(|id| rows[id.slot()] = Some(index as u32));
         }
-        rows.par_iter().with_min_len(2048).map(|row| row.map(|index| self.observation(index as usize))).collect()
+        rows.par_iter()
+            .with_min_len(2048)
+            .map(|row| row.map(|index| self.observation(index as usize, geometry)))
+            .collect()
     }
 
-    fn observation(&self, index: usize) -> ObservationResult {
+    fn observation(&self, index: usize, geometry: &Geometry) -> ObservationResult {
         let (row, adjusted) = (&self.model.rows[index], self.adjusted);
         let (residual, sigma, figures) =
             (adjusted.fit.residuals[index], adjusted.weighting.nominal[index], adjusted.reliability[index]);
@@ -291,8 +294,6 @@ impl Reckoner<'_> {
         let is_outlier = usage == Usage::Snooped || statistic.abs() > self.outlier_limit;
         let bias = self.detectable_shift * misfit_sigma;
         let has_place = |station: StationId| self.model.nodes[station].has_place();
-        let length =
-            |[from, to]: [StationId; 2]| self.model.earth.offset(self.sites()[from], self.sites()[to]).xy().norm();
         ObservationResult {
             usage,
             residual,
@@ -308,7 +309,7 @@ impl Reckoner<'_> {
                     self.marks.binary_search(&ends[1]).is_err()
                         && ((row.is_used() && row.reach != Reach::Vertical) || ends.iter().all(|&end| has_place(end)))
                 })
-                .map(length),
+                .map(|ends| geometry.offset(ends).xy().norm()),
         }
     }
 

@@ -20,7 +20,7 @@ const PARTNERS: usize = 10;
 #[derive(Debug)]
 pub struct Precision {
     pub(in crate::network) model: Arc<Model>,
-    pub(in crate::network) datum: NetworkDatum,
+    pub(in crate::network) datum: Arc<NetworkDatum>,
     pub(in crate::network) state: State,
     pub(in crate::network) solver: Solver,
     /// A priori.
@@ -138,7 +138,7 @@ impl Precision {
         let rate = |observation: Observation| {
             let row = self.row_for(project, &observation)?;
             let (_, variance, spread) = self.propagate(&row)?;
-            let sigma = sigma(&self.model, project, &self.state, &row, &observation);
+            let sigma = sigma(&Geometry::on_demand(&self.model, &self.state.sites), project, &row, &observation);
             let pull: Vector3<f64> = self.model.at_station(station, &spread);
             let ellipse = ellipse_less(pull * pull.transpose() / (sigma * sigma + variance));
             let is_repeat =

@@ -30,7 +30,7 @@ pub fn review(project: &Project, figures: &Figures) -> Vec<Diagnostic> {
         project,
         model,
         figures,
-        geometry: Geometry::on_demand(model, &state.sites),
+        geometry: Geometry::of_all_lines(model, &state.sites),
         display: project.settings().display,
     };
     let mut found = Vec::from_iter(job.borrowed_geoid());
@@ -117,7 +117,9 @@ impl Job<'_> {
     fn matters<'r>(&self, errors: impl Iterator<Item = (&'r Row, f64)>) -> bool {
         const COUNTED: usize = 10;
         let mut shares = Vec::from_iter(errors.map(|(row, error)| (error / self.sigma(row)).powi(2)));
-        shares.sort_by(|a, b| b.total_cmp(a));
+        if shares.len() > COUNTED {
+            shares.select_nth_unstable_by(COUNTED, |a, b| b.total_cmp(a));
+        }
         shares.iter().take(COUNTED).sum::<f64>() > 1.0
     }
 
@@ -167,9 +169,9 @@ impl Job<'_> {
     fn ground_distances(&self) -> Option<Diagnostic> {
         let (relief, rows) = (&self.model.relief, self.rows(Kind::Distance, Reference::Ground));
         rows.clone().next()?;
-        let mut ends = Vec::from_iter(rows.clone().flat_map(Row::ends));
-        ends.sort_unstable();
-        ends.dedup();
+        let mut is_end = self.model.nodes.map(|_| false);
+        rows.clone().flat_map(Row::ends).for_each(|end| is_end[end] = true);
+        let ends = is_end.ids_where(|&is_end| is_end);
         let (own, lacking): (Vec<StationId>, Vec<StationId>) =
             ends.into_iter().partition(|&end| relief.knows_height_of(&self.model.nodes[end]));
         if lacking.first().is_some_and(|&end| self.geometry.ground_height(end).is_none()) {

@@ -2,9 +2,8 @@
 
 use nalgebra::Vector3;
 
-use super::Adjusted;
-use crate::network::model::Row;
 use crate::network::model::earth::geographic;
+use crate::network::model::{Model, Row, State};
 use crate::project::{Kind, ObservationId};
 
 #[derive(Debug, Clone, Copy)]
@@ -16,17 +15,16 @@ pub struct VectorResult {
 }
 
 /// In the order of their first rows. The n-th X, Y and Z along a line are one vector.
-pub fn vectors(adjusted: &Adjusted) -> Vec<VectorResult> {
-    let model = &adjusted.problem.model;
+pub fn vectors(model: &Model, state: &State, residuals: &[f64]) -> Vec<VectorResult> {
     let axis = |row: &Row| [Kind::DeltaX, Kind::DeltaY, Kind::DeltaZ].iter().position(|&kind| kind == row.kind);
     let mut lines: foldhash::HashMap<_, [Vec<usize>; 3]> = Default::default();
     for (index, row) in model.rows.iter().enumerate() {
         axis(row).into_iter().for_each(|axis| lines.entry(row.ends()).or_default()[axis].push(index));
     }
     let result = |rows: [usize; 3]| {
-        let horizon = geographic(adjusted.fit.state.sites[model.rows[rows[0]].from].place).horizon();
+        let horizon = geographic(state.sites[model.rows[rows[0]].from].place).horizon();
         let [x, y, z] = rows.map(|row| model.rows[row].source);
-        let residual = horizon.tr_mul(&Vector3::from(rows.map(|row| adjusted.fit.residuals[row])));
+        let residual = horizon.tr_mul(&Vector3::from(rows.map(|row| residuals[row])));
         Some(VectorResult { components: [x?, y?, z?], residual })
     };
     let triples = lines.values().flat_map(|[x, y, z]| x.iter().zip(y).zip(z).map(|((&x, &y), &z)| [x, y, z]));

@@ -6,19 +6,17 @@ use std::sync::Arc;
 
 use super::misfit::{self, Coincidence};
 use super::resection::near_danger_circles;
-use super::{Failure, Fit, GroupKey, NullSpace, Problem, Resection, Trouble, Undetermined, Weighting, groups};
+use super::weighting::scaled_sigmas;
+use super::{Failure, Fit, GroupKey, NullSpace, Problem, Resection, Trouble, Undetermined, Weighting};
 use crate::feedback::{Cancelled, Progress};
 use crate::network::model::equation::linearise;
-use crate::network::model::stochastic::sigmas;
-use crate::network::model::{Model, Node, Role, State};
+use crate::network::model::{Model, Node, State};
 use crate::network::start::{self, Effort, Start, Trust};
 use crate::project::{Estimator, Kind, Project, StationId};
 use crate::units::wrap;
 
 /// Computed coordinates replace the given ones if they leave less than this share of the sum of squares.
 const CLEARLY_BETTER: f64 = 0.9;
-/// A sigma that changes by less than this share is not worth another fit.
-const SAME_SIGMA: f64 = 1e-4;
 /// A right cure needs next to none, and a wrong one is not worth waiting for.
 const HALVINGS_IN_A_TRIAL: usize = 12;
 
@@ -30,13 +28,15 @@ pub enum Purpose<'a> {
     Trial { warm: Option<&'a State> },
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Clone, Default)]
 pub struct Conditions<'a> {
     pub purpose: Purpose<'a>,
     /// Rows to leave out.
     pub aside: &'a [usize],
     /// What to multiply each group's sigmas by.
     pub sigma_scales: BTreeMap<GroupKey, f64>,
+    /// That of the same network before an edit.
+    pub earlier: Option<&'a Problem>,
 }
 
 /// What had to be done or assumed on the way to a fit.
@@ -134,7 +134,7 @@ pub fn linearised(
     sigma_scales: &BTreeMap<GroupKey, f64>,
     progress: &Progress,
 ) -> Result<(Problem, Fit, Weighting), Trouble> {
-    let problem = Problem::new(project, Arc::clone(model), state, progress)?;
+    let problem = Problem::new(project, Arc::clone(model), state, None, progress)?;
     let weighting = Weighting::new(scaled_sigmas(&problem, state, sigma_scales));
     let fit = problem.one_step(weighting.sigmas(&problem), state.clone())?;
     Ok((problem, fit, weighting))
@@ -162,7 +162,7 @@ fn attempt(
     if let Some(coincidence) = Coincidence::find(model, state) {
         return Err(Failure::Coincident(coincidence).into());
     }
-    let mut problem = Problem::new(project, Arc::clone(model), state, progress)?;
+    let mut problem = Problem::new(project, Arc::clone(model), state, conditions.earlier, progress)?;
     progress.enter("Checking the start", 0.25)?;
     let mut weighting = Weighting {
         snooped: conditions.aside.to_vec(),
@@ -173,8 +173,7 @@ fn attempt(
     if is_trial {
         problem.most_halvings = HALVINGS_IN_A_TRIAL;
     }
-    let mut remarks = require_determined(&problem, start, &weighting)?;
-    remarks.extend(start.is_mirror_free.then_some(Remark::MirrorFree));
+    let remarks = require_determined(&problem, start, &weighting)?;
 
     let (design, mut misfits) = linearise(model, &problem.pattern, state);
     // A guessed start must not bend the observations to itself.
@@ -190,10 +189,11 @@ fn attempt(
             misfits[row] = wrap(misfits[row] + PI);
         }
     }
-    let missed = misfit::gross_rows(model, state, &misfits, &weighting.sigmas(&problem));
+    let sigmas = weighting.sigmas(&problem);
+    let missed = misfit::gross_rows(model, state, &misfits, &sigmas);
     let was_far_off = missed.iter().any(|&row| misfit::is_far_off(&model.rows[row], misfits[row]));
-    let fit = problem.solve(weighting.sigmas(&problem), state.clone(), (design, misfits))?;
-    let fit = with_settled_sigmas(&problem, fit, &mut weighting)?;
+    let fit =
+        weighting.settled(&problem, |resettle| problem.solve(sigmas, state.clone(), (design, misfits), resettle))?;
     let is_strained = fit.is_strained(model);
     // A free figure of distances has a mirror image anyway, which has been said.
     if start.has_conflicts && !is_strained && !start.is_mirror_free && !is_trial {
@@ -206,41 +206,22 @@ fn attempt(
 }
 
 /// Fails with all that is open at once, so that the user hears of all of it.
-fn require_determined(problem: &Problem, start: &Start, weighting: &Weighting) -> Result<Vec<Remark>, Failure> {
+pub(super) fn require_determined(
+    problem: &Problem,
+    start: &Start,
+    weighting: &Weighting,
+) -> Result<Vec<Remark>, Failure> {
     let resections = near_danger_circles(&problem.model, &start.state, &weighting.nominal);
     let (on_danger_circle, near): (Vec<_>, Vec<_>) = resections.into_iter().partition(|one| one.is_on_circle);
     let is_anchored = problem.datum.parts.iter().all(|part| part.is_absorbed);
     if is_anchored && on_danger_circle.is_empty() && start.ambiguous.is_empty() {
-        return Ok(near.into_iter().map(Remark::NearDangerCircle).collect());
+        let mirror = start.is_mirror_free.then_some(Remark::MirrorFree);
+        return Ok(near.into_iter().map(Remark::NearDangerCircle).chain(mirror).collect());
     }
     Err(Failure::Undetermined(Box::new(Undetermined {
-        datum: problem.datum.clone(),
+        datum: Arc::clone(&problem.datum),
         on_danger_circle,
         null_space: NullSpace::of(problem, &start.state, &weighting.sigmas(problem)),
         ambiguous: start.ambiguous.clone(),
     })))
-}
-
-fn scaled_sigmas(problem: &Problem, state: &State, scales: &BTreeMap<GroupKey, f64>) -> Vec<f64> {
-    let mut sigmas = sigmas(&problem.model, &problem.project, state);
-    if !scales.is_empty() {
-        for (key, rows) in groups(problem, &sigmas) {
-            rows.into_iter().for_each(|row| sigmas[row] *= scales.get(&key).unwrap_or(&1.0));
-        }
-    }
-    sigmas
-}
-
-/// A sigma that depends on the length of its sight must not depend on the start.
-fn with_settled_sigmas(problem: &Problem, fit: Fit, weighting: &mut Weighting) -> Result<Fit, Trouble> {
-    let settled = scaled_sigmas(problem, &fit.state, &weighting.sigma_scales);
-    let has_changed = |row: usize| {
-        problem.model.rows[row].role == Role::Weighted
-            && (weighting.nominal[row] / settled[row] - 1.0).abs() > SAME_SIGMA
-    };
-    if !(0..settled.len()).any(has_changed) {
-        return Ok(fit);
-    }
-    weighting.nominal = settled;
-    problem.refit(fit, weighting)
 }

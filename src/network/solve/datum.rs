@@ -89,7 +89,8 @@ impl NetworkDatum {
     /// With `is_free`, every station is a datum point unless some are marked.
     pub fn new(model: &Model, state: &State, is_free: bool) -> Self {
         let flattening = model.flattening(state);
-        let points: ByStation<Vector3<f64>> = state.sites.map(|site| flattening.forward(site.place).push(site.height));
+        let points: ByStation<Vector3<f64>> =
+            state.sites.map_in_parallel(|_, site| flattening.forward(site.place).push(site.height));
         let origin = |(node, &site): (&Node, &Site)| node.given_or(site);
         let origins = model.nodes.values().zip(state.sites.values()).map(origin).collect();
         let mut datum = Self { parts: Vec::new(), equations: lsq::Datum::default(), origins };

@@ -1,5 +1,7 @@
 //! Why there is no solution.
 
+use std::sync::Arc;
+
 use super::datum::NetworkDatum;
 use super::misfit::Coincidence;
 use super::{NullSpace, Resection};
@@ -28,7 +30,7 @@ pub enum Failure {
 /// All that leaves a network open. At least one of its parts says something.
 #[derive(Debug)]
 pub struct Undetermined {
-    pub datum: NetworkDatum,
+    pub datum: Arc<NetworkDatum>,
     pub on_danger_circle: Vec<Resection>,
     pub null_space: Option<NullSpace>,
     pub ambiguous: Vec<StationId>,
@@ -75,6 +77,9 @@ impl From<Failure> for Trouble {
 
 impl From<lsq::Error> for Trouble {
     fn from(error: lsq::Error) -> Self {
-        Self::Failed(Failure::Equations(error))
+        match error {
+            lsq::Error::Cancelled(_) => Self::Cancelled,
+            error => Self::Failed(Failure::Equations(error)),
+        }
     }
 }

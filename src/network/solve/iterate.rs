@@ -17,10 +17,19 @@ const DRIFT: f64 = 1e-5;
 const NEGLIGIBLE_SQUARES: f64 = 1e-8;
 /// Rounding in large coordinates can stop that from being reached, so a step of a micrometre is negligible too.
 const NEGLIGIBLE_METRES: f64 = 1e-6;
+/// Once no derivative has changed by more than this share, the sights have the lengths that they will keep.
+const CLOSE: f64 = 1e-2;
 const HALVINGS: usize = 12;
 /// A station that moves by less than this share of the longest step only follows the others.
 const RESTLESS_SHARE: f64 = 0.05;
 
+/// Gives other sigmas for a state, if its own are worth a new factor that is due anyway.
+pub type Resettle<'a> = dyn FnMut(&State) -> Option<Vec<f64>> + 'a;
+
+/// The design and the residuals at some state.
+type Linearised = (Design, Vec<f64>);
+
+#[derive(Clone)]
 pub struct Fit {
     pub state: State,
     pub residuals: Vec<f64>,
@@ -46,7 +55,7 @@ pub struct Problem {
     pub model: Arc<Model>,
     pub pattern: Arc<Pattern>,
     pub analysis: Arc<Analysis>,
-    pub datum: NetworkDatum,
+    pub datum: Arc<NetworkDatum>,
     pub progress: Progress,
     /// The iteration gives up once it has halved its steps so often in all.
     pub most_halvings: usize,
@@ -55,14 +64,22 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub fn new(project: &Project, model: Arc<Model>, start: &State, progress: &Progress) -> Result<Self, Trouble> {
+    /// The order of elimination is that of `earlier`, if that has the same pattern.
+    pub fn new(
+        project: &Project,
+        model: Arc<Model>,
+        start: &State,
+        earlier: Option<&Self>,
+        progress: &Progress,
+    ) -> Result<Self, Trouble> {
         progress.enter("Ordering the unknowns", 0.2)?;
         let (pattern, places) = (Arc::new(model.pattern()), model.flat_places(start));
-        let (analysis, datum) = rayon::join(
-            || Analysis::new(&pattern, &model.correlated, &model.layout(&places)),
-            || NetworkDatum::new(&model, start, project.settings().free),
-        );
-        let analysis = Arc::new(analysis?);
+        let analyse = || match earlier.filter(|earlier| earlier.pattern == pattern && earlier.has_groups_of(&model)) {
+            Some(earlier) => Ok(Arc::clone(&earlier.analysis)),
+            None => Analysis::new(&pattern, &model.correlated, &model.layout(&places), progress).map(Arc::new),
+        };
+        let (analysis, datum) = rayon::join(analyse, || NetworkDatum::new(&model, start, project.settings().free));
+        let (analysis, datum) = (analysis?, Arc::new(datum));
         // On an ellipsoid a loose figure is held a little by its spherical excess.
         let horizontal = places.values().zip(model.nodes.values()).filter(|(_, node)| node.is_horizontal());
         let extent = model.earth.crs().map_or(0.0, |_| horizontal.map(|(place, _)| place.norm()).fold(0.0, f64::max));
@@ -79,12 +96,21 @@ impl Problem {
         })
     }
 
+    pub fn has_groups_of(&self, model: &Model) -> bool {
+        self.model.correlated.iter().map(|group| &group.rows).eq(model.correlated.iter().map(|group| &group.rows))
+    }
+
+    /// The same for a model that differs in no row's stations or unknowns, and has the same datum.
+    pub fn with_model(&self, project: &Project, model: Arc<Model>, progress: &Progress) -> Self {
+        Self { project: project.clone(), model, progress: progress.clone(), ..self.clone() }
+    }
+
     /// From an earlier fit, with other weights.
     pub fn refit(&self, fit: Fit, weighting: &Weighting) -> Result<Fit, Trouble> {
         let Fit { state, iterations, solver, .. } = fit;
         drop(solver);
         let linearised = linearise(&self.model, &self.pattern, &state);
-        let fit = self.solve(weighting.sigmas(self), state, linearised)?;
+        let fit = self.solve(weighting.sigmas(self), state, linearised, &mut |_| None)?;
         Ok(Fit { iterations: iterations.max(fit.iterations), ..fit })
     }
 
@@ -97,28 +123,47 @@ impl Problem {
         Ok(Fit { state, residuals, solver, iterations: 0 })
     }
 
-    /// The design and the residuals are those at `state`.
     pub fn solve(
         &self,
         sigmas: Vec<f64>,
-        mut state: State,
-        (mut design, mut residuals): (Design, Vec<f64>),
+        state: State,
+        (design, mut residuals): Linearised,
+        resettle: &mut Resettle,
     ) -> Result<Fit, Trouble> {
-        let settings = self.project.settings();
-        let weights = Arc::new(Weights::new(sigmas, &self.model.correlated)?);
-
-        let mut cleared = self.suspicious;
-        let (mut solver, mut step) = self.factor((&design, &residuals), &weights, &state, &mut cleared)?;
-        if settings.estimator == Estimator::Design {
+        let (weights, mut cleared) = (Arc::new(Weights::new(sigmas, &self.model.correlated)?), self.suspicious);
+        let (solver, step) = self.factor((&design, &residuals), &weights, &state, &mut cleared)?;
+        if self.project.settings().estimator == Estimator::Design {
             residuals.fill(0.0);
             return Ok(Fit { state, residuals, solver, iterations: 0 });
         }
+        self.iterate((solver, step, cleared), state, (design, residuals), resettle)
+    }
+
+    /// With a factor from before, for as long as that serves.
+    pub fn solve_with(&self, solver: Solver, state: State, resettle: &mut Resettle) -> Result<Fit, Trouble> {
+        let linearised = linearise(&self.model, &self.pattern, &state);
+        self.iterate((solver, Vec::new(), self.suspicious), state, linearised, resettle)
+    }
+
+    /// The first step is empty if it is not known yet. `cleared` is as in [`Self::factor`].
+    fn iterate(
+        &self,
+        (mut solver, mut step, mut cleared): (Solver, Vec<f64>, f64),
+        mut state: State,
+        (mut design, mut residuals): Linearised,
+        resettle: &mut Resettle,
+    ) -> Result<Fit, Trouble> {
+        let (settings, mut weights) = (self.project.settings(), Arc::clone(solver.weights()));
         let mut halvings = 0;
         // The last round only confirms that nothing is left to do, so it is not counted.
         for iterations in 0..=settings.max_iterations {
             self.progress.enter("Iterating", 0.7 - 0.4 / (iterations + 1) as f32)?;
-            if design.drift_from(solver.design(), self.model.coordinates) > DRIFT {
+            let drift = design.drift_from(solver.design(), self.model.coordinates);
+            if drift > DRIFT {
                 drop(solver);
+                if let Some(sigmas) = (drift < CLOSE).then(|| resettle(&state)).flatten() {
+                    weights = Arc::new(Weights::new(sigmas, &self.model.correlated)?);
+                }
                 (solver, step) = self.factor((&design, &residuals), &weights, &state, &mut cleared).map_err(
                     |trouble| match trouble {
                         // A run that has gone astray can end in any shape, which says nothing about the network.
@@ -131,7 +176,7 @@ impl Problem {
                         other => other,
                     },
                 )?;
-            } else if iterations > 0 {
+            } else if iterations > 0 || step.is_empty() {
                 step = solver.step(&design, &residuals, &self.datum.misclosures(&self.model, &state));
             }
             let change = design.times(&step);
@@ -142,6 +187,7 @@ impl Problem {
             }
             let mut share = 1.0;
             for halving in 0..=HALVINGS {
+                self.progress.check()?;
                 let next = self.model.stepped(&state, &step, share);
                 let (next_design, next_residuals) = linearise(&self.model, &self.pattern, &next);
                 let linear = |row: usize| residuals[row] + share * change[row];
@@ -188,7 +234,7 @@ impl Problem {
         cleared: &mut f64,
     ) -> Result<(Solver, Vec<f64>), Trouble> {
         self.progress.enter("Factorising", self.progress.stage().1)?;
-        let solver = Solver::new(&self.analysis, design.clone(), weights, &self.datum.equations);
+        let solver = Solver::new(&self.analysis, design.clone(), weights, &self.datum.equations, &self.progress);
         self.progress.enter("Iterating", self.progress.stage().1)?;
         let (eigenvalue, step) = match &solver {
             Ok(solver) => rayon::join(

@@ -76,8 +76,9 @@ pub struct Coincidence {
 
 impl Coincidence {
     pub fn find(model: &Model, state: &State) -> Option<Self> {
+        let geometry = Geometry::of_all_lines(model, &state.sites);
         let coincide = |row: &Row, ends: [StationId; 2]| {
-            let offset = model.offset(state, ends) + Vector3::z() * row.heights.rise();
+            let offset = geometry.offset(ends) + Vector3::z() * row.heights.rise();
             match row.kind {
                 Kind::Slope | Kind::Zenith => offset.norm() < SAME_SPOT,
                 kind => (kind == Kind::Distance || kind.is_horizontal_angle()) && offset.xy().norm() < SAME_SPOT,

@@ -8,6 +8,7 @@ mod iterate;
 pub mod misfit;
 mod null_space;
 mod resection;
+mod resume;
 mod weighting;
 
 pub use attempt::{Conditions, Purpose, Remark, Solved, Tried, best, linearised};
@@ -15,4 +16,5 @@ pub use failure::{Failure, Trouble, Undetermined};
 pub use iterate::{Fit, Problem};
 pub use null_space::NullSpace;
 pub use resection::Resection;
+pub use resume::{Footing, Forecast};
 pub use weighting::{GroupKey, Weighting, groups};

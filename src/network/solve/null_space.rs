@@ -41,7 +41,7 @@ impl NullSpace {
         for (row, _) in model.rows.iter_mut().zip(sigmas).filter(|(_, sigma)| sigma.is_infinite()) {
             row.role = Role::Off;
         }
-        (!vectors.is_empty()).then(|| Self { model, state, datum: problem.datum.clone(), vectors })
+        (!vectors.is_empty()).then(|| Self { model, state, datum: NetworkDatum::clone(&problem.datum), vectors })
     }
 }
 

@@ -2,10 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use super::Problem;
-use crate::network::model::Role;
-use crate::network::model::stochastic::sources;
+use rayon::prelude::*;
+
+use super::iterate::Resettle;
+use super::{Fit, Problem, Trouble};
+use crate::network::model::stochastic::{sigmas, sources};
+use crate::network::model::{Role, State};
 use crate::project::{Family, InstrumentId};
+
+/// A sigma that changes by less than this share is not worth another fit.
+const SAME_SIGMA: f64 = 2e-5;
 
 pub type GroupKey = (Family, Option<InstrumentId>);
 
@@ -54,6 +60,41 @@ impl Weighting {
         self.snooped.iter().for_each(|&row| sigmas[row] = f64::INFINITY);
         sigmas
     }
+
+    /// A sigma that depends on the length of its sight must not depend on the start. This gives `solve` the means to
+    /// renew them on its way, and fits again if that was not enough.
+    pub(super) fn settled(
+        &mut self,
+        problem: &Problem,
+        solve: impl FnOnce(&mut Resettle) -> Result<Fit, Trouble>,
+    ) -> Result<Fit, Trouble> {
+        let fit = solve(&mut |state| self.renew(problem, state).then(|| self.sigmas(problem)))?;
+        if self.renew(problem, &fit.state) { problem.refit(fit, self) } else { Ok(fit) }
+    }
+
+    /// Takes the sigmas at `state`, if any differs. Returns whether it did.
+    fn renew(&mut self, problem: &Problem, state: &State) -> bool {
+        let settled = scaled_sigmas(problem, state, &self.sigma_scales);
+        let has_changed = |row: usize| {
+            (self.nominal[row] / settled[row] - 1.0).abs() > SAME_SIGMA
+                && problem.model.rows[row].role == Role::Weighted
+        };
+        let is_due = (0..settled.len()).into_par_iter().with_min_len(16_384).any(has_changed);
+        if is_due {
+            self.nominal = settled;
+        }
+        is_due
+    }
+}
+
+pub(super) fn scaled_sigmas(problem: &Problem, state: &State, scales: &BTreeMap<GroupKey, f64>) -> Vec<f64> {
+    let mut sigmas = sigmas(&problem.model, &problem.project, state);
+    if !scales.is_empty() {
+        for (key, rows) in groups(problem, &sigmas) {
+            rows.into_iter().for_each(|row| sigmas[row] *= scales.get(&key).unwrap_or(&1.0));
+        }
+    }
+    sigmas
 }
 
 /// The weighted rows of each kind and instrument.

@@ -35,7 +35,7 @@ pub enum Effort {
     OneAttempt,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Start {
     pub state: State,
     /// Stations that fit their observations equally well somewhere else.

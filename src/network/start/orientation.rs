@@ -15,7 +15,7 @@ fn zeros(model: &Model, sites: &ByStation<Site>) -> Vec<(usize, usize, f64)> {
     let geometry = Geometry::of_all_lines(model, sites);
     let zero = |(index, row): (usize, &Row)| {
         let set = row.orientation().filter(|_| row.is_used())?;
-        let zero = geometry.azimuth(row.from, row.to?).value - row.value()?;
+        let zero = geometry.direction(row.from, row.to?).value - row.value()?;
         zero.is_finite().then_some((index, set.slot(), zero))
     };
     model.rows.par_iter().enumerate().with_min_len(2048).filter_map(zero).collect()

@@ -116,7 +116,7 @@ fn ambiguous(model: &Model, stations: &[StationId]) -> Diagnostic {
 
 fn of_equations(project: &Project, model: &Model, error: &lsq::Error) -> Diagnostic {
     match error {
-        lsq::Error::TooLarge | lsq::Error::TooManyConditions(..) => Diagnostic::error(error),
+        lsq::Error::Cancelled(_) | lsq::Error::TooLarge | lsq::Error::TooManyConditions(..) => Diagnostic::error(error),
         lsq::Error::Singular => {
             let estimates_errors = model.extras.iter().any(|extra| !matches!(extra, Extra::Orientation { .. }));
             Diagnostic::error(format!(
