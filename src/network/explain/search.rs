@@ -12,6 +12,7 @@ use super::round::rank_mistakes;
 use super::sift::{self, Among, Batch, MANY_DEGREES};
 use super::trial::{RIVAL_MARGIN, Trial, leader_and_rivals};
 use crate::feedback::Cancelled;
+use crate::lsq::Biases;
 
 /// Up to this many rows, other first steps are followed too, and each mistake is judged again beside the others.
 const SMALL_JOB: usize = 600;
@@ -174,6 +175,9 @@ impl<'a> Search<'a> {
             _ if rows > LARGEST_TRIED_TOGETHER || self.budget == 0 => 1,
             _ => (ROWS_IN_A_ROUND / rows).clamp(TRIALS_OF_A_KIND[0], TRIALS_OF_A_KIND[1]),
         };
+        if self.may_be_chance(case)? {
+            return Ok(Vec::new());
+        }
         let (mut ranking, tried) = rank_mistakes(self.bench, case, affordable)?;
         self.budget = self.budget.saturating_sub((tried + 1) * rows);
         // A wrong unit dwarfs other mistakes, while shrinking all lengths makes any misfit somewhat smaller.
@@ -185,6 +189,17 @@ impl<'a> Search<'a> {
             ranking.retain(|trial| gain(trial) >= least || is_progress(case, trial));
         }
         Ok(ranking)
+    }
+
+    /// One sound job in forty fails the global test, and a large one should not wait for dozens of trials for that.
+    /// With no outlier, a mistake could only be spread over many rows, and screening would show some of it.
+    fn may_be_chance(&self, case: &Case) -> Result<bool, Cancelled> {
+        let has_no_outlier =
+            |biases: Biases| biases.rows_above(case.tests().least_gain(case.sum_of_squares())).is_empty();
+        if case.model.rows.len() < LARGE_JOB || case.is_bent() || !case.biases().is_some_and(has_no_outlier) {
+            return Ok(false);
+        }
+        Ok(!rank_mistakes(self.bench, case, 0)?.0.iter().any(|trial| is_progress(case, trial)))
     }
 
     /// Empty unless rounds would be too slow.
