@@ -250,7 +250,20 @@ impl Jobs {
         });
     }
 
+    /// Whether a result that will come within moments would change the map again. Building it now would delay that.
+    fn awaits_quick_result(&self, state: &State) -> bool {
+        let Some(solved) = state.document.solved.as_ref().filter(|_| self.adjuster.is_busy()) else { return false };
+        let (old, new) = (&solved.project, state.project());
+        self.adjuster.stage().is_none_or(|(_, _, age)| age < PATIENCE)
+            && new.observations().len() >= FEWEST_TO_RESUME
+            && old.observations().len() == new.observations().len()
+            && old.stations().is_shared_with(new.stations())
+    }
+
     fn start_drawing(&mut self, state: &State) {
+        if self.awaits_quick_result(state) {
+            return;
+        }
         let document = &state.document;
         let closures = document.closures.clone().filter(|_| state.wants_closures());
         let control = document.control.clone().filter(|_| state.wants_control());

@@ -21,6 +21,7 @@ mod kml;
 mod landxml;
 mod listing;
 mod map;
+mod names;
 mod observations_csv;
 pub mod placement;
 mod point_list;

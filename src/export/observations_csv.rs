@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::listing::{Cells, Heading, Listing};
+use super::names::StationNames;
 use super::stations_csv::statement;
 use super::{Remarks, Subject};
 use crate::feedback::{Diagnostic, list};
@@ -62,7 +63,7 @@ pub(super) fn listing(Subject { project, solution, .. }: Subject<'_>) -> Listing
         .chain(stated.iter().map(|&(name, _)| (name, None)))
         .map(|(name, unit)| Heading { name: name.into(), unit: unit.map(Into::into) })
         .collect();
-    let all = Vec::from_iter(project.observations().iter());
+    let (all, names) = (Vec::from_iter(project.observations().iter()), StationNames::of(project));
     let flag = |is_set: bool| if is_set { "yes" } else { "no" };
     let row = move |at: usize, cells: &mut Cells| {
         let (id, row) = all[at];
@@ -70,7 +71,7 @@ pub(super) fn listing(Subject { project, solution, .. }: Subject<'_>) -> Listing
         let unit = row.kind.error_quantity().si_per_error_unit();
         cells.word(row.kind.name());
         for station in [Some(row.from), row.back, row.to] {
-            cells.text(station.map_or("", |id| project.name_of(id)));
+            cells.text(station.map_or("", |id| names.get(id)));
         }
         match row.value {
             Some(Measure::Angle(angle)) => cells.trimmed(Some(angle.degrees()), 12),

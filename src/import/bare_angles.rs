@@ -11,7 +11,7 @@ pub fn unit(
     target: &mut Target,
     sheet: &Sheet,
     columns: &[Column],
-    holds_angles: impl Fn(&Row) -> bool,
+    holds_angles: impl Fn(&Row) -> bool + Sync,
 ) -> Result<AngleUnit, Refused> {
     let given = target.options.angle_unit;
     let columns: Vec<Column> = columns.iter().copied().filter(|&column| !sheet.units(column).has_angle()).collect();
@@ -19,12 +19,12 @@ pub fn unit(
         return Ok(given.unwrap_or(AngleUnit::Degrees));
     }
     let (mut first, mut beyond_circle, mut with_seconds, mut all_could_be_packed) = (None, None, None, true);
-    sheet.visit(|row| {
-        for text in columns
-            .iter()
-            .filter_map(|&column| row.text(column))
-            .filter(|text| is_bare_number(text) && holds_angles(row))
-        {
+    let is_bare = |row: &Row, column| row.text(column).is_some_and(is_bare_number);
+    let has_bare_angle = |row: &Row| columns.iter().any(|&column| is_bare(row, column)) && holds_angles(row);
+    let progress = target.progress;
+    sheet.visit_prepared(has_bare_angle, |row, has_bare_angle| {
+        let bare = columns.iter().filter(|&&column| has_bare_angle && is_bare(row, column));
+        for text in bare.filter_map(|&column| row.text(column)) {
             let (number, here) = (parse_number(text).unwrap_or(0.0), || (row.line, text.to_owned()));
             first.get_or_insert_with(here);
             if number.abs() > 360.0 {
@@ -35,8 +35,9 @@ pub fn unit(
             }
             all_could_be_packed = all_could_be_packed && parse_angle(text, AngleUnit::Packed, Bearing::Any).is_ok();
         }
-        true
+        progress.check().is_ok()
     });
+    progress.check()?;
     let advice = "Give the unit of bare angles in the header, as in \"value (gon)\", or on import.";
     let ask = |line, doubt: String| Refused {
         errors: vec![

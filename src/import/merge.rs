@@ -70,24 +70,26 @@ pub fn station_by(target: &mut Target, new: Station, precedence: Precedence) -> 
 
 /// Gives out labels for new sets of directions: 1, 2 … at each station, skipping those in use.
 pub struct SetLabels {
-    highest: HashMap<StationId, usize>,
-    labels: HashMap<usize, std::sync::Arc<str>>,
+    /// By slot.
+    highest: Vec<usize>,
+    labels: foldhash::HashMap<usize, std::sync::Arc<str>>,
 }
 
 impl SetLabels {
     pub fn new(project: &Project) -> Self {
-        let mut highest = HashMap::default();
+        let mut highest = vec![0; project.stations().slots()];
         for row in project.observations().rows() {
             if let Some(number) = row.set.as_ref().and_then(|set| set.parse::<u32>().ok()) {
-                let entry: &mut usize = highest.entry(row.from).or_default();
+                let entry = &mut highest[row.from.slot()];
                 *entry = (*entry).max(number as usize);
             }
         }
-        Self { highest, labels: HashMap::default() }
+        Self { highest, labels: Default::default() }
     }
 
     pub fn next(&mut self, station: StationId) -> std::sync::Arc<str> {
-        let number = self.highest.entry(station).or_default();
+        self.highest.resize(self.highest.len().max(station.slot() + 1), 0);
+        let number = &mut self.highest[station.slot()];
         *number += 1;
         self.labels.entry(*number).or_insert_with(|| number.to_string().into()).clone()
     }

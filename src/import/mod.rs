@@ -169,6 +169,7 @@ impl<'a> Batch<'a> {
         let (mut target, mut contents) = (Target::new(before.clone(), options, progress), Vec::new());
         progress.enter("Reading", 0.0)?;
         for source in sources {
+            progress.check()?;
             contents.extend(content::of(source, options, &mut target.notes)?);
         }
         naming::require_used(&options.columns, &contents)?;
@@ -186,6 +187,7 @@ impl<'a> Batch<'a> {
                 with_known_heights = target.project.clone();
             }
         }
+        progress.check()?;
         field::sum_levelling(&mut target).map_err(Diagnostic::error)?;
         target.fix_chosen_stations()?;
         if has(Stage::DnaStations) {

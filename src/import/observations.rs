@@ -8,7 +8,7 @@ use super::fault::Fault;
 use super::sheet::{Row, Sheet};
 use super::{Refused, Target};
 use crate::feedback::{Choice, Diagnostic, list};
-use crate::project::{Kind, Observation};
+use crate::project::{Kind, Observation, Project, StationId};
 use crate::units::{AngleUnit, Bearing, Measure, ParseError, Quantity, parse_number};
 
 const OTHER_NAMES: &[(Kind, &str)] = &[
@@ -50,8 +50,10 @@ pub fn read(target: &mut Target, sheet: &Sheet) -> Result<(), Refused> {
     let earlier_sets: HashSet<_> = directions.map(|row| (row.from, row.set.clone())).collect();
     let mut continued = BTreeSet::new();
     let mut sets: HashMap<String, Arc<str>> = HashMap::new();
-    sheet.read(target, |target, row| {
-        let mut observation = observation(target, row, unit)?;
+    let (before, is_design) = (target.project.clone(), target.is_design());
+    let draft = |row: &Row| draft(&before, row, unit, is_design);
+    sheet.read_prepared(target, draft, |target, row, draft| {
+        let mut observation = completed(draft, &mut target.project, row)?;
         observation.set = row.text(Column::Set).map(|set| match sets.get(set) {
             Some(shared) => Arc::clone(shared),
             None => Arc::clone(sets.entry(set.to_owned()).or_insert(set.into())),
@@ -77,12 +79,19 @@ pub fn read(target: &mut Target, sheet: &Sheet) -> Result<(), Refused> {
     Ok(())
 }
 
-fn observation(target: &mut Target, row: &Row, unit: AngleUnit) -> Result<Observation, Fault> {
+/// A row, as far as it can be read without those above it.
+struct Draft {
+    observation: Observation,
+    /// Otherwise its stations are yet to be filled in.
+    has_stations: bool,
+}
+
+fn draft(project: &Project, row: &Row, unit: AngleUnit, is_design: bool) -> Result<Draft, Fault> {
     let kind = kind(row)?;
-    let grid_unit = target.project.settings().crs.as_ref().map_or(1.0, |crs| crs.unit());
+    let grid_unit = project.settings().crs.as_ref().map_or(1.0, |crs| crs.unit());
     let value = match kind {
         _ if row.text(Column::Value).is_some_and(|text| text.eq_ignore_ascii_case("planned")) => None,
-        _ if row.text(Column::Value).is_none() && !target.is_design() => {
+        _ if row.text(Column::Value).is_none() && !is_design => {
             return Err(Fault::new(
                 "The value is missing. For an observation that is only planned, write planned, or turn on design mode.",
             )
@@ -91,24 +100,23 @@ fn observation(target: &mut Target, row: &Row, unit: AngleUnit) -> Result<Observ
         Kind::Latitude => row.angle(Column::Value, AngleUnit::Degrees, Bearing::Latitude)?.map(Measure::Angle),
         Kind::Longitude => row.angle(Column::Value, AngleUnit::Degrees, Bearing::Longitude)?.map(Measure::Angle),
         Kind::East | Kind::North => row.length_in(Column::Value, grid_unit)?.map(Measure::Length),
-        Kind::Height if let Some(unit) = target.project.settings().crs.as_ref().and_then(|crs| crs.height_unit()) => {
+        Kind::Height if let Some(unit) = project.settings().crs.as_ref().and_then(|crs| crs.height_unit()) => {
             row.length_in(Column::Value, unit)?.map(Measure::Length)
         }
         _ if kind.quantity() == Quantity::Angle => row.angle(Column::Value, unit, Bearing::Any)?.map(Measure::Angle),
         _ => row.length(Column::Value)?.map(Measure::Length),
     };
-    let project = &mut target.project;
     let instrument = |name| {
         project
             .instrument_named(name)
             .ok_or_else(|| Fault::new(format!("There is no instrument {name}. Give an instruments table that has it.")))
     };
     let instrument = row.text(Column::Instrument).map(instrument).transpose()?;
-    let from = project.station_or_new(row.required(Column::From, "from")?)?;
-    let mut station = |column| row.text(column).map(|name| project.station_or_new(name)).transpose();
-    let (back, to) = (station(Column::Back)?, station(Column::To)?);
-    let mut observation = Observation {
-        back,
+    let from = project.station_named(row.required(Column::From, "from")?);
+    let [back, to] = [Column::Back, Column::To].map(|column| row.text(column).map(|name| project.station_named(name)));
+    let has_stations = from.is_some() && back != Some(None) && to != Some(None);
+    let observation = Observation {
+        back: back.flatten(),
         instrument,
         sigma: if kind.error_quantity() == Quantity::Angle {
             row.arc_seconds(Column::Sigma)?
@@ -122,8 +130,21 @@ fn observation(target: &mut Target, row: &Row, unit: AngleUnit) -> Result<Observ
         refraction: row.number(Column::Refraction)?.map(|coefficient| coefficient as f32),
         held: row.yes_or_no(Column::Fixed)?.unwrap_or(false),
         enabled: row.yes_or_no(Column::Enabled)?.unwrap_or(true),
-        ..Observation::new(kind, from, to, value)
+        ..Observation::new(kind, from.unwrap_or(StationId::from_slot(0)), to.flatten(), value)
     };
+    Ok(Draft { observation, has_stations })
+}
+
+fn completed(
+    Draft { mut observation, has_stations }: Draft,
+    project: &mut Project,
+    row: &Row,
+) -> Result<Observation, Fault> {
+    if !has_stations {
+        observation.from = project.station_or_new(row.required(Column::From, "from")?)?;
+        let mut station = |column| row.text(column).map(|name| project.station_or_new(name)).transpose();
+        (observation.back, observation.to) = (station(Column::Back)?, station(Column::To)?);
+    }
     if let Some(text) = row.text(Column::Correlations) {
         let above: Vec<f64> = text.split_whitespace().map(parse_number).collect::<Result<_, _>>()?;
         project.correlate(project.observations().next_id(), &mut observation, &above)?;

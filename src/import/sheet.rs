@@ -1,7 +1,10 @@
 //! A table as people save it: any usual separator, a title above the header, empty rows, a decimal comma.
 
-use std::cell::{OnceCell, RefCell};
 use std::fmt::Display;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use rayon::prelude::*;
 
 use super::columns::{Column, TableKind, Units, key};
 use super::fault::{Fault, MOST_ERRORS, refusal};
@@ -14,6 +17,8 @@ use crate::units::{
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 const LINES_SEARCHED_FOR_HEADER: usize = 50;
+const ROWS_IN_BATCH: usize = 4096;
+const ROWS_IN_TASK: usize = 256;
 
 pub struct Sheet<'a> {
     pub kind: TableKind,
@@ -25,11 +30,34 @@ pub struct Sheet<'a> {
     headers: Vec<String>,
     columns: Vec<Option<(Column, Units)>>,
     /// Whether some number can only have a decimal point, and whether one can only have a decimal comma.
-    decimal_marks: OnceCell<[bool; 2]>,
+    decimal_marks: OnceLock<[bool; 2]>,
     /// The metres in a length that names no unit, if the user has said.
     length_unit: Option<f64>,
-    /// The lengths that nothing gave a unit to: the first line and text of each column.
-    taken_as_metres: RefCell<Vec<(Column, usize, String)>>,
+    /// For each column.
+    taken_as_metres: Vec<FirstBare>,
+}
+
+/// The first length of a column that nothing gave a unit to, in whatever order the rows are looked at.
+struct FirstBare {
+    line: AtomicUsize,
+    text: Mutex<String>,
+}
+
+impl FirstBare {
+    const NO_LINE: usize = usize::MAX;
+
+    fn note(&self, line: usize, text: &str) {
+        let mut first = self.text.lock().unwrap_or_else(PoisonError::into_inner);
+        if line < self.line.fetch_min(line, Relaxed) {
+            text.clone_into(&mut first);
+        }
+    }
+}
+
+/// Rows that have been split into cells, and what has been made of those that hold data.
+struct Batch<T> {
+    records: Vec<csv::StringRecord>,
+    prepared: Vec<Option<T>>,
 }
 
 fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
@@ -38,6 +66,14 @@ fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
 
 /// Without blanks, the quotes that a blank before them kept, or the mark that keeps a name from being a formula.
 pub fn cleaned(cell: &str) -> &str {
+    if cell
+        .bytes()
+        .next()
+        .zip(cell.bytes().next_back())
+        .is_none_or(|(first, last)| first.is_ascii_alphanumeric() && last.is_ascii_alphanumeric())
+    {
+        return cell;
+    }
     let cell = cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}'));
     let unquoted = cell.strip_prefix("=\"").or_else(|| cell.strip_prefix('"')).and_then(|rest| rest.strip_suffix('"'));
     let cell = unquoted.map_or(cell, str::trim);
@@ -62,18 +98,21 @@ impl<'a> Sheet<'a> {
                     headers.iter().filter_map(|header| Some(kind.column(header)?.0)).collect::<Vec<_>>()
                 };
                 if let Some(kind) = TableKind::all().find(|&kind| kind.is_shown_by(&known(kind))) {
-                    let (body, header_line, decimal_marks) = (&text[offset..], index + 1, OnceCell::new());
+                    let (body, header_line, decimal_marks) = (&text[offset..], index + 1, OnceLock::new());
                     return Self {
                         kind,
                         file,
                         header_line,
                         body,
                         separator,
+                        taken_as_metres: headers
+                            .iter()
+                            .map(|_| FirstBare { line: FirstBare::NO_LINE.into(), text: Mutex::default() })
+                            .collect(),
                         headers,
                         columns: Vec::new(),
                         decimal_marks,
                         length_unit: None,
-                        taken_as_metres: RefCell::default(),
                     }
                     .with_columns();
                 }
@@ -169,27 +208,62 @@ impl<'a> Sheet<'a> {
         self.position(column).and_then(|at| self.columns[at]).map(|(_, units)| units).unwrap_or_default()
     }
 
+    fn holds_data(&self, record: &csv::StringRecord) -> bool {
+        let filled = || record.iter().map(cleaned).filter(|cell| !cell.is_empty());
+        let is_comment = |first: &str| first.starts_with("# ") || (first.starts_with('#') && filled().count() == 1);
+        let repeats_header = || {
+            record.len() >= self.headers.len()
+                && record.iter().map(cleaned).zip(&self.headers).all(|(cell, header)| cell == header)
+        };
+        let is_guarded = || record.iter().any(|cell| cell.starts_with("'#"));
+        filled().next().is_some_and(|first| !is_comment(first) || is_guarded()) && !repeats_header()
+    }
+
+    fn row<'r>(&'r self, record: &'r csv::StringRecord) -> Row<'r> {
+        // The reader's position is that of the empty lines before the record.
+        let (byte, line) =
+            record.position().map_or((0, 1), |position| (position.byte() as usize, position.line() as usize));
+        let skipped = self.body.as_bytes().iter().skip(byte).take_while(|&&byte| byte == b'\n').count();
+        Row { sheet: self, record, line: self.header_line + line + skipped }
+    }
+
     /// Calls `visit` on each row that holds data, until it returns false.
     pub fn visit(&self, mut visit: impl FnMut(&Row) -> bool) {
         let (mut reader, mut record) = (reader(self.body, self.separator), csv::StringRecord::new());
         while reader.read_record(&mut record).unwrap_or(false) {
-            let filled = || record.iter().map(cleaned).filter(|cell| !cell.is_empty());
-            let is_comment = |first: &str| first.starts_with("# ") || (first.starts_with('#') && filled().count() == 1);
-            let repeats_header = || {
-                record.len() >= self.headers.len()
-                    && record.iter().map(cleaned).zip(&self.headers).all(|(cell, header)| cell == header)
-            };
-            let is_guarded = || record.iter().any(|cell| cell.starts_with("'#"));
-            if filled().next().is_none_or(|first| is_comment(first) && !is_guarded()) || repeats_header() {
-                continue;
-            }
-            // The reader's position is that of the empty lines before the record.
-            let (byte, line) =
-                record.position().map_or((0, 1), |position| (position.byte() as usize, position.line() as usize));
-            let skipped = self.body.as_bytes().iter().skip(byte).take_while(|&&byte| byte == b'\n').count();
-            if !visit(&Row { sheet: self, record: &record, line: self.header_line + line + skipped }) {
+            if self.holds_data(&record) && !visit(&self.row(&record)) {
                 break;
             }
+        }
+    }
+
+    /// The same, with what `prepare` makes of each row. That runs on all threads, a batch ahead of `visit`.
+    pub fn visit_prepared<T: Send>(&self, prepare: impl Fn(&Row) -> T + Sync, mut visit: impl FnMut(&Row, T) -> bool) {
+        let mut reader = reader(self.body, self.separator);
+        let mut fill = |Batch { records, prepared }: &mut Batch<T>| {
+            let mut filled = 0;
+            while filled < ROWS_IN_BATCH {
+                records.resize_with(records.len().max(filled + 1), csv::StringRecord::new);
+                if !reader.read_record(&mut records[filled]).unwrap_or(false) {
+                    break;
+                }
+                filled += 1;
+            }
+            let prepare = |record| self.holds_data(record).then(|| prepare(&self.row(record)));
+            records[..filled].par_iter().with_min_len(ROWS_IN_TASK).map(prepare).collect_into_vec(prepared);
+        };
+        let [mut ready, mut next] = [(); 2].map(|()| Batch { records: Vec::new(), prepared: Vec::new() });
+        fill(&mut ready);
+        let mut goes_on = true;
+        while goes_on && !ready.prepared.is_empty() {
+            goes_on = rayon::in_place_scope(|scope| {
+                if ready.prepared.len() == ROWS_IN_BATCH {
+                    scope.spawn(|_| fill(&mut next));
+                }
+                let mut rows = ready.records.iter().zip(ready.prepared.drain(..));
+                rows.all(|(record, prepared)| prepared.is_none_or(|prepared| visit(&self.row(record), prepared)))
+            });
+            std::mem::swap(&mut ready, &mut next);
         }
     }
 
@@ -199,14 +273,26 @@ impl<'a> Sheet<'a> {
         target: &mut Target,
         mut read: impl FnMut(&mut Target, &Row) -> Result<(), Fault>,
     ) -> Result<(), Refused> {
+        self.read_prepared(target, |_| Ok(()), |target, row, ()| read(target, row))
+    }
+
+    /// The same, where `prepare` does what needs no other row.
+    pub fn read_prepared<T: Send>(
+        &self,
+        target: &mut Target,
+        prepare: impl Fn(&Row) -> Result<T, Fault> + Sync,
+        mut read: impl FnMut(&mut Target, &Row, T) -> Result<(), Fault>,
+    ) -> Result<(), Refused> {
         let (mut errors, mut rows, mut unnamed) = (Vec::new(), 0, None);
-        self.visit(|row| {
+        let has_unnamed_column = self.headers.iter().any(String::is_empty);
+        let prepare = |row: &Row| row.check_shape().and_then(|()| prepare(row)).map_err(Box::new);
+        self.visit_prepared(prepare, |row, prepared| {
             rows += 1;
             let has_stray_cell = || {
                 self.headers.iter().zip(row.record).any(|(header, cell)| header.is_empty() && !cleaned(cell).is_empty())
             };
-            unnamed = unnamed.or_else(|| has_stray_cell().then_some(row.line));
-            if let Err(fault) = row.check_shape().and_then(|()| read(target, row)) {
+            unnamed = unnamed.or_else(|| (has_unnamed_column && has_stray_cell()).then_some(row.line));
+            if let Err(fault) = prepared.map_err(|fault| *fault).and_then(|prepared| read(target, row, prepared)) {
                 errors.push(fault.into_error().at_line(self.file, row.line));
             }
             errors.len() < MOST_ERRORS && target.progress.check().is_ok()
@@ -237,10 +323,12 @@ impl<'a> Sheet<'a> {
 
     fn metres_beside_feet(&self, target: &Target) -> Option<Diagnostic> {
         let unit = target.project.settings().crs.as_ref()?.unit();
-        let bare = self.taken_as_metres.borrow();
-        let (_, line, text) = bare.first().filter(|_| (unit - 1.0).abs() > 0.01)?;
-        let headers =
-            Vec::from_iter(bare.iter().filter_map(|&(column, ..)| Some(&self.headers[self.position(column)?])));
+        let firsts = self.taken_as_metres.iter().map(|first| first.line.load(Relaxed)).zip(0..);
+        let mut bare: Vec<(usize, usize)> = firsts.filter(|&(line, _)| line != FirstBare::NO_LINE).collect();
+        bare.sort_unstable();
+        let &(line, column) = bare.first().filter(|_| (unit - 1.0).abs() > 0.01)?;
+        let text = &*self.taken_as_metres[column].text.lock().unwrap_or_else(PoisonError::into_inner);
+        let headers = Vec::from_iter(bare.iter().map(|&(_, column)| &self.headers[column]));
         let message = format!(
             "East and north are in {name}, but the lengths under {} were taken as metres: {text} as {:.3} {name}. If they are in \
              {name} too, write \"{} ({name})\"; or give the unit of bare lengths on import.",
@@ -249,7 +337,7 @@ impl<'a> Sheet<'a> {
             headers.first()?,
             name = length_unit_name(unit),
         );
-        Some(Diagnostic::warning(message).at_line(self.file, *line).advising(ImportChoice::BareLengths))
+        Some(Diagnostic::warning(message).at_line(self.file, line).advising(ImportChoice::BareLengths))
     }
 
     fn decimal_marks(&self) -> [bool; 2] {
@@ -306,7 +394,8 @@ impl Row<'_> {
         }
         // An open quote takes in all the lines below it, which would else be lost without a word.
         let separator = self.sheet.separator as char;
-        if self.record.iter().any(|cell| cell.contains('\n') && cell.matches(separator).count() + 1 >= named) {
+        let takes_in_lines = |cell: &str| cell.contains('\n') && cell.matches(separator).count() + 1 >= named;
+        if self.record.as_slice().contains('\n') && self.record.iter().any(takes_in_lines) {
             return Err(Fault::new("A quotation mark is opened here and not closed."));
         }
         Ok(())
@@ -380,14 +469,14 @@ impl Row<'_> {
         let length = self.length_in(column, 1.0)?;
         let is_sigma = matches!(column, Column::Sigma | Column::SigmaEast | Column::SigmaNorth | Column::SigmaHeight)
             || self.sheet.kind == TableKind::Instruments;
-        let mut noted = self.sheet.taken_as_metres.borrow_mut();
         if length.is_some_and(|length| length != 0.0)
             && !is_sigma
-            && noted.iter().all(|&(other, ..)| other != column)
+            && let Some(first) = self.sheet.position(column).map(|at| &self.sheet.taken_as_metres[at])
+            && self.line < first.line.load(Relaxed)
             && self.stated_unit(column)?.is_none()
             && self.with_units(column)?.is_some_and(|(_, units)| units.metres.is_none())
         {
-            noted.push((column, self.line, self.text(column).unwrap_or_default().to_owned()));
+            first.note(self.line, self.text(column).unwrap_or_default());
         }
         Ok(length)
     }

@@ -5,6 +5,7 @@ use faer::sparse::linalg::cholesky::LdltRef;
 use faer::{Conj, MatMut, Par};
 
 use super::multifrontal::factorise;
+use super::substitution::substitute;
 use super::{Analysis, Error, dot};
 use crate::feedback::Progress;
 
@@ -51,6 +52,9 @@ impl Factor {
     fn solve_scaled(&self, columns: &mut [f64]) {
         if columns.is_empty() {
             return;
+        }
+        if columns.len() == self.scale.len() {
+            return substitute(self, columns);
         }
         let (symbolic, count) = (&self.analysis.symbolic, columns.len() / self.scale.len());
         let mut memory = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(count, Par::Seq));

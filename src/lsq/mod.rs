@@ -18,6 +18,7 @@ mod revision;
 mod selected_inverse;
 mod solver;
 pub mod statistics;
+mod substitution;
 #[cfg(test)]
 mod tests;
 mod tour;

@@ -62,9 +62,9 @@ impl<T> Default for Shard<T> {
 }
 
 fn packed(name: &str) -> Option<[u8; 16]> {
-    let mut key = [name.len() as u8; 16];
-    key[..15].get_mut(..name.len())?.copy_from_slice(name.as_bytes());
-    Some(key)
+    // In registers: a copy of a few bytes would stall the load of all sixteen.
+    let shifted = |key: u128, byte: u8| key << 8 | u128::from(byte);
+    (name.len() < 16).then(|| name.bytes().fold(name.len() as u128, shifted).to_le_bytes())
 }
 
 fn shard_of(key: &str) -> usize {

@@ -1,6 +1,7 @@
 use std::io::{self, Write};
 
 use super::{Object, Value, close, judgement, write_many, write_records};
+use crate::export::names::StationNames;
 use crate::export::placement::heights_in_words;
 use crate::feedback::Diagnostic;
 use crate::network::tolerances::{Assessment, Confidence, ToleranceTest};
@@ -56,11 +57,11 @@ pub fn write(out: &mut dyn Write, project: &Project, solution: &Solution, notes:
     }
     let stations = Vec::from_iter(project.stations().iter().filter_map(|(id, row)| Some((row, solution.station(id)?))));
     write_many(out, "stations", &stations, |object, &(row, result)| station(object, row, result, solution))?;
-    let observations = Vec::from_iter(project.observations().iter());
+    let (observations, names) = (Vec::from_iter(project.observations().iter()), StationNames::of(project));
     write_many(out, "observations", &observations, |object, &(id, row)| {
-        observation(object, project, solution, id, row)
+        observation(object, &names, solution, id, row)
     })?;
-    write_many(out, "lines", &solution.lines, |object, result| line(object, project, result))?;
+    write_many(out, "lines", &solution.lines, |object, result| line(object, &names, project, result))?;
     write_many(out, "rises", &solution.rises, |object, result| rise(object, project, result))?;
     write_records(out, "groups", solution.groups.iter().map(|result| group(project, result)))?;
     write_records(out, "parameters", solution.parameters.iter().map(parameter))?;
@@ -122,7 +123,13 @@ fn station(object: Object, station: &Station, result: &StationResult, solution: 
         .owned_text("adjusted", result.adjusted.to_string())
 }
 
-fn observation(object: Object, project: &Project, solution: &Solution, id: ObservationId, row: &Observation) -> Object {
+fn observation(
+    object: Object,
+    names: &StationNames,
+    solution: &Solution,
+    id: ObservationId,
+    row: &Observation,
+) -> Object {
     let result = solution.observation(id);
     let in_unit = |value: Option<f64>| value.map(|value| value / row.kind.error_quantity().si_per_error_unit());
     let (check, detectable) = (result.and_then(|result| result.check), result.and_then(|result| result.detectable));
@@ -134,9 +141,9 @@ fn observation(object: Object, project: &Project, solution: &Solution, id: Obser
     };
     object
         .text("kind", row.kind.name())
-        .text("from", project.name_of(row.from))
-        .text("back", row.back.map(|back| project.name_of(back)))
-        .text("to", row.to.map(|to| project.name_of(to)))
+        .text("from", names.get(row.from))
+        .text("back", row.back.map(|back| names.get(back)))
+        .text("to", row.to.map(|to| names.get(to)))
         .text("set", row.set.as_deref())
         .flag("enabled", result.is_some_and(ObservationResult::is_used))
         .flag("fixed", row.held.then_some(true))
@@ -168,10 +175,10 @@ fn rise(object: Object, project: &Project, rise: &crate::network::RiseResult) ->
         .number("sigma", rise.sigma)
 }
 
-fn line(object: Object, project: &Project, line: &LineResult) -> Object {
+fn line(object: Object, names: &StationNames, project: &Project, line: &LineResult) -> Object {
     object
-        .text("from", project.name_of(line.ends[0]))
-        .text("to", project.name_of(line.ends[1]))
+        .text("from", names.get(line.ends[0]))
+        .text("to", names.get(line.ends[1]))
         .number("length", line.length)
         .number("grid_length", line.grid_length().filter(|_| project.settings().crs.is_some()))
         .number("ground_length", line.ground_length)

@@ -10,8 +10,12 @@ use crate::export::in_parts::write_in_parts;
 
 /// An object that keeps the order of its keys, and leaves out those that do not apply.
 #[derive(Default)]
-pub struct Object {
-    /// Its members are at the end of this.
+pub struct Object(Box<Members>);
+
+/// Boxed, since each member that is added moves the object.
+#[derive(Default)]
+struct Members {
+    /// They are at the end of this.
     text: Vec<u8>,
     has_members: bool,
     /// Whether each member has a line of its own.
@@ -64,27 +68,27 @@ impl Value<'_> {
 impl Object {
     /// The outermost one.
     pub fn document() -> Self {
-        Self { is_document: true, ..Self::default() }
+        Self(Box::new(Members { is_document: true, ..Members::default() }))
     }
 
     /// One that continues `text`.
     fn after(text: Vec<u8>) -> Self {
-        Self { text, ..Self::default() }
+        Self(Box::new(Members { text, ..Members::default() }))
     }
 
     #[inline(always)]
     fn member(&mut self, key: impl FnOnce(&mut Vec<u8>), value: impl FnOnce(&mut Vec<u8>)) {
-        self.text.push(if self.has_members { b',' } else { b'{' });
-        self.has_members = true;
-        if self.is_document {
-            self.text.extend_from_slice(b"\n  ");
+        self.0.text.push(if self.0.has_members { b',' } else { b'{' });
+        self.0.has_members = true;
+        if self.0.is_document {
+            self.0.text.extend_from_slice(b"\n  ");
         }
-        key(&mut self.text);
-        self.text.push(b':');
-        if self.is_document {
-            self.text.push(b' ');
+        key(&mut self.0.text);
+        self.0.text.push(b':');
+        if self.0.is_document {
+            self.0.text.push(b' ');
         }
-        value(&mut self.text);
+        value(&mut self.0.text);
     }
 
     /// `key` is one of ours, and has nothing to escape. Inlined, its length is known.
@@ -138,13 +142,13 @@ impl Object {
     }
 
     fn closed(mut self) -> Vec<u8> {
-        self.text.extend_from_slice(if self.has_members { b"}" } else { b"{}" });
-        self.text
+        self.0.text.extend_from_slice(if self.0.has_members { b"}" } else { b"{}" });
+        self.0.text
     }
 
     /// Writes the opening brace and the members, so that lists can follow.
     pub fn open(&self, out: &mut dyn Write) -> io::Result<()> {
-        out.write_all(&self.text)
+        out.write_all(&self.0.text)
     }
 }
 

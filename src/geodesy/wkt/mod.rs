@@ -16,7 +16,10 @@ const VERTICAL: &[&str] = &["VERT_CS", "VERTCS", "VERTCRS"];
 const OTHERS: &[&str] = &["COMPD_CS", "COMPOUNDCRS", "BOUNDCRS", "GEOCCS", "LOCAL_CS", "ENGCRS", "DERIVEDPROJCRS"];
 
 pub fn is_wkt(text: &str) -> bool {
-    let start = text.trim_start().split_once(['[', '(']).map_or("", |(keyword, _)| keyword.trim_end());
+    let text = text.trim_start();
+    let (keyword, rest) =
+        text.split_at(text.find(|sign: char| !sign.is_ascii_alphanumeric() && sign != '_').unwrap_or(0));
+    let start = if rest.trim_start().starts_with(['[', '(']) { keyword } else { "" };
     [PROJECTED, GEOGRAPHIC, VERTICAL, OTHERS].concat().iter().any(|keyword| keyword.eq_ignore_ascii_case(start))
 }
 

@@ -40,6 +40,9 @@ struct Network<'a, 'b> {
     /// The observations that the project had before.
     earlier: usize,
     labels: SetLabels,
+    /// A target's direction and distance follow each other, and a search among many names misses the cache.
+    last_name: String,
+    last_station: Option<StationId>,
     has_gon: bool,
     notes: BTreeSet<&'static str>,
     /// Whether the file's settings become the project's.
@@ -55,6 +58,8 @@ pub fn read(target: &mut Target, text: &str, file: &str) -> Result<(), Refused> 
         pending: Vec::new(),
         earlier: target.project.observations().slots(),
         labels: SetLabels::new(&target.project),
+        last_name: String::new(),
+        last_station: None,
         has_gon: false,
         notes: BTreeSet::new(),
         is_first: target.project.observations().is_empty(),
@@ -132,12 +137,17 @@ impl Network<'_, '_> {
 
     /// Blanks inside a name count as one.
     fn station(&mut self, attributes: &Attributes, name: &str) -> Result<StationId, Fault> {
+        if let Some(last) = self.last_station.filter(|_| self.last_name == name) {
+            return Ok(last);
+        }
         let collapsed = name
             .as_bytes()
             .windows(2)
             .any(|pair| pair == b"  ")
             .then(|| name.split_whitespace().collect::<Vec<_>>().join(" "));
-        attributes.checked(self.target.project.station_or_new(collapsed.as_deref().unwrap_or(name)))
+        let station = attributes.checked(self.target.project.station_or_new(collapsed.as_deref().unwrap_or(name)))?;
+        name.clone_into(&mut self.last_name);
+        Ok(*self.last_station.insert(station))
     }
 
     /// Returns the point and the x, y and z that this element gives it.

@@ -219,6 +219,7 @@ impl<'a> Basis<'a> {
             return Ok(None);
         };
         let solution = figures(adjusted);
+        progress.check()?;
         let is_complete = solution.degrees_of_freedom == self.conditions.len() && !self.conditions.is_empty();
         let check = is_complete.then(|| self.by_correlates()).flatten().map(|(corrections, sum_of_squares)| {
             let pair = |(at, &row): (usize, &usize)| {

@@ -20,6 +20,7 @@ use crate::units::Angle;
 
 const MOST_RANKED: usize = 500;
 
+/// The caller checks its progress afterwards: a cancelled job leaves them incomplete.
 pub fn figures(adjusted: Adjusted) -> Figures {
     let problem = &adjusted.problem;
     let settings = problem.project.settings();
@@ -231,6 +232,7 @@ impl Reckoner<'_> {
             self.model.nodes.as_slice().par_iter().with_min_len(512).map(|node| self.block(node, node)).collect();
         let own = ByStation::from(own);
         let line = |&[from, to]: &[StationId; 2]| {
+            self.problem.progress.check().ok()?;
             let (start, end) = (&self.model.nodes[from], &self.model.nodes[to]);
             if [start, end].iter().any(|node| !node.is_horizontal() || node.is_mark) {
                 return None;
@@ -258,10 +260,11 @@ impl Reckoner<'_> {
         for (index, row) in self.model.rows.iter().enumerate() {
             row.source.into_iter().for_each(|id| rows[id.slot()] = Some(index as u32));
         }
-        rows.par_iter()
-            .with_min_len(2048)
-            .map(|row| row.map(|index| self.observation(index as usize, geometry)))
-            .collect()
+        let result = |row: &Option<u32>| {
+            self.problem.progress.check().ok()?;
+            Some(self.observation((*row)? as usize, geometry))
+        };
+        rows.par_iter().with_min_len(2048).map(result).collect()
     }
 
     fn observation(&self, index: usize, geometry: &Geometry) -> ObservationResult {

@@ -9,7 +9,6 @@ use super::resection::near_danger_circles;
 use super::weighting::scaled_sigmas;
 use super::{Failure, Fit, GroupKey, NullSpace, Problem, Resection, Trouble, Undetermined, Weighting};
 use crate::feedback::{Cancelled, Progress};
-use crate::network::model::equation::linearise;
 use crate::network::model::{Model, Node, State};
 use crate::network::start::{self, Effort, Start, Trust};
 use crate::project::{Estimator, Kind, Project, StationId};
@@ -134,9 +133,9 @@ pub fn linearised(
     sigma_scales: &BTreeMap<GroupKey, f64>,
     progress: &Progress,
 ) -> Result<(Problem, Fit, Weighting), Trouble> {
-    let problem = Problem::new(project, Arc::clone(model), state, None, progress)?;
+    let (problem, linearised) = Problem::new(project, Arc::clone(model), state, None, progress)?;
     let weighting = Weighting::new(scaled_sigmas(&problem, state, sigma_scales));
-    let fit = problem.one_step(weighting.sigmas(&problem), state.clone())?;
+    let fit = problem.one_step(weighting.sigmas(&problem), state.clone(), linearised)?;
     Ok((problem, fit, weighting))
 }
 
@@ -162,7 +161,8 @@ fn attempt(
     if let Some(coincidence) = Coincidence::find(model, state) {
         return Err(Failure::Coincident(coincidence).into());
     }
-    let mut problem = Problem::new(project, Arc::clone(model), state, conditions.earlier, progress)?;
+    let (mut problem, (design, mut misfits)) =
+        Problem::new(project, Arc::clone(model), state, conditions.earlier, progress)?;
     progress.enter("Checking the start", 0.25)?;
     let mut weighting = Weighting {
         snooped: conditions.aside.to_vec(),
@@ -175,7 +175,6 @@ fn attempt(
     }
     let remarks = require_determined(&problem, start, &weighting)?;
 
-    let (design, mut misfits) = linearise(model, &problem.pattern, state);
     // A guessed start must not bend the observations to itself.
     let reversed = match conditions.aside {
         _ if start.has_guessed => Vec::new(),

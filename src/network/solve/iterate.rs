@@ -17,6 +17,8 @@ const DRIFT: f64 = 1e-5;
 const NEGLIGIBLE_SQUARES: f64 = 1e-8;
 /// Rounding in large coordinates can stop that from being reached, so a step of a micrometre is negligible too.
 const NEGLIGIBLE_METRES: f64 = 1e-6;
+/// Such a step with this sum of squares changes each residual by what the linearised equations say.
+const ROUNDING_SQUARES: f64 = 1e-6;
 /// Once no derivative has changed by more than this share, the sights have the lengths that they will keep.
 const CLOSE: f64 = 1e-2;
 const HALVINGS: usize = 12;
@@ -64,6 +66,7 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// With its equations at `start`, which are worked out beside the analysis, since much of that has one thread.
     /// The order of elimination is that of `earlier`, if that has the same pattern.
     pub fn new(
         project: &Project,
@@ -71,20 +74,21 @@ impl Problem {
         start: &State,
         earlier: Option<&Self>,
         progress: &Progress,
-    ) -> Result<Self, Trouble> {
+    ) -> Result<(Self, Linearised), Trouble> {
         progress.enter("Ordering the unknowns", 0.2)?;
         let (pattern, places) = (Arc::new(model.pattern()), model.flat_places(start));
         let analyse = || match earlier.filter(|earlier| earlier.pattern == pattern && earlier.has_groups_of(&model)) {
             Some(earlier) => Ok(Arc::clone(&earlier.analysis)),
             None => Analysis::new(&pattern, &model.correlated, &model.layout(&places), progress).map(Arc::new),
         };
-        let (analysis, datum) = rayon::join(analyse, || NetworkDatum::new(&model, start, project.settings().free));
+        let beside = || (NetworkDatum::new(&model, start, project.settings().free), linearise(&model, &pattern, start));
+        let (analysis, (datum, linearised)) = rayon::join(analyse, beside);
         let (analysis, datum) = (analysis?, Arc::new(datum));
         // On an ellipsoid a loose figure is held a little by its spherical excess.
         let horizontal = places.values().zip(model.nodes.values()).filter(|(_, node)| node.is_horizontal());
         let extent = model.earth.crs().map_or(0.0, |_| horizontal.map(|(place, _)| place.norm()).fold(0.0, f64::max));
         let suspicious = (extent / MEAN_RADIUS).powi(2).clamp(1e-11, 1e-6) * 1e-1;
-        Ok(Self {
+        let problem = Self {
             project: project.clone(),
             model,
             pattern,
@@ -93,7 +97,8 @@ impl Problem {
             progress: progress.clone(),
             most_halvings: usize::MAX,
             suspicious,
-        })
+        };
+        Ok((problem, linearised))
     }
 
     pub fn has_groups_of(&self, model: &Model) -> bool {
@@ -115,8 +120,7 @@ impl Problem {
     }
 
     /// It stays at `state`, with the residuals that one step would leave if the problem were linear.
-    pub fn one_step(&self, sigmas: Vec<f64>, state: State) -> Result<Fit, Trouble> {
-        let (design, misfits) = linearise(&self.model, &self.pattern, &state);
+    pub fn one_step(&self, sigmas: Vec<f64>, state: State, (design, misfits): Linearised) -> Result<Fit, Trouble> {
         let weights = Arc::new(Weights::new(sigmas, &self.model.correlated)?);
         let (solver, step) = self.factor((&design, &misfits), &weights, &state, &mut self.suspicious.clone())?;
         let residuals = misfits.iter().zip(design.times(&step)).map(|(misfit, change)| misfit + change).collect();
@@ -184,6 +188,11 @@ impl Problem {
             let longest = step[..self.model.coordinates].iter().fold(0.0, |longest, step| step.abs().max(longest));
             if !(size + merit).is_finite() || halvings > self.most_halvings {
                 break;
+            }
+            if longest < NEGLIGIBLE_METRES && size < ROUNDING_SQUARES {
+                residuals.iter_mut().zip(change).for_each(|(residual, change)| *residual += change);
+                let state = self.model.stepped(&state, &step, 1.0);
+                return Ok(Fit { state, residuals, solver, iterations: iterations.max(1) });
             }
             let mut share = 1.0;
             for halving in 0..=HALVINGS {

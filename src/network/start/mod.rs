@@ -69,6 +69,7 @@ pub fn compute(model: &Model, trust: Trust, effort: Effort, progress: &Progress)
         progress.enter("Computing starting coordinates", 0.1)?;
         let flattening = model.earth.flatten(given.values().flatten().copied());
         let sights = sights::Sights::new(model, &flattening, &given);
+        progress.check()?;
         let mut flat = flattened(&flattening, &places);
         if !wanted.is_empty() {
             let found = search::place(&sights, &flat, &flattened(&flattening, &given), &wanted, effort, progress)?;
@@ -76,6 +77,7 @@ pub fn compute(model: &Model, trust: Trust, effort: Effort, progress: &Progress)
                 (found.has_guessed, found.has_conflicts, found.forced);
             (flat, start.ambiguous, start.is_mirror_free) = (found.places, found.ambiguous, found.is_mirror_free);
         }
+        progress.check()?;
         heights::fill(&sights, model, &wanted, &mut flat, &mut heights, &mut start.ambiguous);
         wanted.iter().for_each(|&station| places[station] = flat[station].map(|point| flattening.inverse(point)));
     }

@@ -177,7 +177,9 @@ impl<'a, 'b> Attempt<'a, 'b> {
         if let Some(first) = self.first_forced {
             self.frame.relax(first, 1.0);
         }
+        self.progress.check()?;
         let (mut cost, mut conflicts) = self.frame.misfit();
+        self.progress.check()?;
         if conflicts > 0 && self.frame.repair() {
             (cost, conflicts) = self.frame.misfit();
         }
