@@ -169,13 +169,20 @@ impl Design {
 
     /// Aᵀ y
     pub fn transposed_times(&self, by_row: &[f64]) -> Vec<f64> {
-        let mut product = vec![0.0; self.pattern.unknowns];
-        for (row, &factor) in by_row.iter().enumerate().filter(|(_, factor)| **factor != 0.0) {
-            for (column, value) in self.row(row) {
-                product[column] += value * factor;
+        let part = |rows: Range<usize>| {
+            let mut product = vec![0.0; self.pattern.unknowns];
+            for row in rows.filter(|&row| by_row[row] != 0.0) {
+                self.row(row).for_each(|(column, value)| product[column] += value * by_row[row]);
             }
+            product
+        };
+        if by_row.len() < 8 * ROWS_PER_TASK {
+            return part(0..by_row.len());
         }
-        product
+        // Always two parts, so that the rounding does not depend on the number of threads.
+        let (mut first, second) = rayon::join(|| part(0..by_row.len() / 2), || part(by_row.len() / 2..by_row.len()));
+        first.iter_mut().zip(second).for_each(|(sum, entry)| *sum += entry);
+        first
     }
 
     /// The largest change of a derivative from `other`, relative to the largest coordinate derivative of its row.

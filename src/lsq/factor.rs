@@ -54,7 +54,7 @@ impl Factor {
             return;
         }
         if columns.len() == self.scale.len() {
-            return substitute(self, columns);
+            return substitute::<1>(self, columns);
         }
         let (symbolic, count) = (&self.analysis.symbolic, columns.len() / self.scale.len());
         let mut memory = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(count, Par::Seq));
@@ -66,11 +66,25 @@ impl Factor {
     /// An estimate of the smallest scaled eigenvalue, by one step of inverse iteration. Pivots would not do:
     /// in a large matrix, rounding lifts a zero pivot far above the smallest honest ones.
     pub fn smallest_eigenvalue(&self) -> f64 {
+        self.solve_with_eigenvalue(&mut vec![0.0; self.scale.len()])
+    }
+
+    /// [`Self::solve`] for one vector and [`Self::smallest_eigenvalue`], in one pass over the factor.
+    pub fn solve_with_eigenvalue(&self, vector: &mut [f64]) -> f64 {
+        if vector.is_empty() {
+            return 1.0;
+        }
         let mut random = fastrand::Rng::with_seed(1);
         let start: Vec<f64> = self.scale.iter().map(|_| random.f64() - 0.5).collect();
-        let mut solved = start.clone();
-        self.solve_scaled(&mut solved);
-        let estimate = if start.is_empty() { 1.0 } else { dot(&start, &solved) / dot(&solved, &solved) };
+        let mut both = start.clone();
+        both.extend(vector.iter().zip(&self.scale).map(|(value, scale)| value * scale));
+        substitute::<2>(self, &mut both);
+        let (iterated, solved) = both.split_at(start.len());
+        vector
+            .iter_mut()
+            .zip(solved.iter().zip(&self.scale))
+            .for_each(|(value, (solved, scale))| *value = solved * scale);
+        let estimate = dot(&start, iterated) / dot(iterated, iterated);
         if estimate.is_nan() { 0.0 } else { estimate }
     }
 }

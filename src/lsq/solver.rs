@@ -139,12 +139,35 @@ impl Solver {
     /// The correction to the unknowns. `design` may be a little newer than the one that was factored.
     /// `datum_misclosures` says by how much each constraint of the datum is exceeded now.
     pub fn step(&self, design: &Design, residuals: &[f64], datum_misclosures: &[f64]) -> Vec<f64> {
+        self.step_by(design, residuals, datum_misclosures, |vector| self.factor.solve(vector))
+    }
+
+    /// The same, and [`Self::smallest_eigenvalue`], for little more than the cost of one.
+    pub fn eigenvalue_and_step(
+        &self,
+        design: &Design,
+        residuals: &[f64],
+        datum_misclosures: &[f64],
+    ) -> (f64, Vec<f64>) {
+        let mut eigenvalue = 0.0;
+        let substitute = |vector: &mut [f64]| eigenvalue = self.factor.solve_with_eigenvalue(vector);
+        let step = self.step_by(design, residuals, datum_misclosures, substitute);
+        (eigenvalue, step)
+    }
+
+    fn step_by(
+        &self,
+        design: &Design,
+        residuals: &[f64],
+        datum_misclosures: &[f64],
+        substitute: impl FnOnce(&mut [f64]),
+    ) -> Vec<f64> {
         let mut weighted = self.weights.times(residuals);
         for (&row, weight) in self.weights.held.iter().zip(&self.held_weights) {
             weighted[row] = weight * residuals[row];
         }
         let misclosures = self.weights.held.iter().map(|&row| residuals[row]).chain(datum_misclosures.iter().copied());
-        let mut step = self.solve(design.transposed_times(&weighted), misclosures);
+        let mut step = self.solve(design.transposed_times(&weighted), misclosures, substitute);
         step.iter_mut().for_each(|value| *value = -*value);
         step
     }
@@ -158,7 +181,7 @@ impl Solver {
 
     /// Q b, for any b. This is how covariances outside the pattern are found.
     pub fn covariance_times(&self, vector: Vec<f64>) -> Vec<f64> {
-        self.solve(vector, std::iter::empty())
+        self.solve(vector, std::iter::empty(), |vector| self.factor.solve(vector))
     }
 
     /// The same for several at once, which reads the factor only once.
@@ -169,12 +192,17 @@ impl Solver {
         vectors.iter().zip(solved.chunks(self.factor.scale.len().max(1))).map(finish).collect()
     }
 
-    fn solve(&self, mut vector: Vec<f64>, conditions: impl Iterator<Item = f64>) -> Vec<f64> {
+    fn solve(
+        &self,
+        mut vector: Vec<f64>,
+        conditions: impl Iterator<Item = f64>,
+        substitute: impl FnOnce(&mut [f64]),
+    ) -> Vec<f64> {
         let mut excess = self.excess(&vector);
         for (index, value) in conditions.enumerate() {
             excess[index] -= value * self.border_scale[index];
         }
-        self.factor.solve(&mut vector);
+        substitute(&mut vector);
         self.bordered(vector, excess)
     }
 

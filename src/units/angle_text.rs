@@ -16,6 +16,9 @@ pub enum Bearing {
 
 /// Whether the text is a plain number, so that its unit has to come from elsewhere.
 pub fn is_bare_number(text: &str) -> bool {
+    if text.bytes().filter(|byte| !byte.is_ascii_digit()).eq(*b".") {
+        return true;
+    }
     let digits = text.trim().trim_start_matches(['+', '-', '−']);
     let is_plain = digits.bytes().all(|byte| byte.is_ascii_digit() || matches!(byte, b'.' | b','));
     (is_plain && digits.matches(['.', ',']).count() <= 1 && !digits.is_empty())
@@ -24,7 +27,10 @@ pub fn is_bare_number(text: &str) -> bool {
 
 /// Reads D-M-S in any punctuation, a number with a unit, or a bare number in `bare`.
 pub fn parse_angle(text: &str, bare: AngleUnit, bearing: Bearing) -> Result<Angle, ParseError> {
-    let angle = with_compass(text.trim(), bare, bearing).map_err(|problem| ParseError::about(text, problem))?;
+    let is_plain = text.starts_with(|first: char| first.is_ascii_digit())
+        && text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+    let angle = if is_plain { unsigned(text, bare) } else { with_compass(text.trim(), bare, bearing) };
+    let angle = angle.map_err(|problem| ParseError::about(text, problem))?;
     let limit = match bearing {
         Bearing::Any => LARGEST_DEGREES,
         Bearing::Latitude => 90.0,

@@ -229,3 +229,27 @@ fn no_cell_and_no_doubt_about_a_unit_is_passed_over() {
     let said = said(&read.diagnostics);
     assert!(said.contains("line 2: A column has no header") && said.contains("\"height\" were taken as metres"));
 }
+
+#[test]
+fn a_table_of_several_batches_keeps_its_order_and_its_line_numbers() {
+    let distances = |rows: usize, faulty: usize| {
+        table("kind,from,to,value", 0..rows, |row| match row {
+            _ if row == faulty => "distance,A,B,ten".into(),
+            _ if row % 1000 == 999 => "# a remark".into(),
+            _ => format!("distance,P{},P{},{}", row / 2, row / 2 + 1, row + 1),
+        })
+    };
+    for rows in [4096, 8192, 8193] {
+        let read = project(&[&distances(rows, rows)]);
+        let rows_with_data = Vec::from_iter((0..rows).filter(|row| row % 1000 != 999));
+        assert_eq!(read.observations().len(), rows_with_data.len());
+        for (own, row) in read.observations().rows().zip(rows_with_data) {
+            assert_eq!(
+                (read.name_of(own.from), own.value.unwrap().si()),
+                (&*format!("P{}", row / 2), row as f64 + 1.0)
+            );
+        }
+    }
+    let refused = try_import(&[distances(9000, 8500)], &Options::default()).unwrap_err();
+    assert!(said(&refused.errors).contains("8502"), "{}", said(&refused.errors));
+}

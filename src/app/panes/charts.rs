@@ -23,7 +23,7 @@ struct Sources<'a> {
     state: &'a State,
     data: &'a ChartData,
     solution: &'a Solution,
-    selected: Vec<(ObservationId, &'a ObservationResult)>,
+    selected: Vec<(ObservationId, ObservationResult)>,
 }
 
 /// Round marks, at least `fewest` of them. Their nominal step is large, so that each gets its label.
@@ -145,7 +145,7 @@ impl Sources<'_> {
         });
         let (palette, total) = (palette(ui), self.data.bins.iter().map(Vec::len).sum::<usize>() as f64);
         let mut selected = [0.0; BINS];
-        self.selected.iter().filter_map(|(_, result)| bin_of(result)).for_each(|bin| selected[bin] += 1.0);
+        self.selected.iter().filter_map(|(_, result)| bin_of(*result)).for_each(|bin| selected[bin] += 1.0);
         let fill =
             |bin| colour(palette.classes[if middle_of_bin(bin).abs() > self.solution.outlier_limit { 3 } else { 0 }]);
         let all =

@@ -39,7 +39,7 @@ pub struct ChartData {
     pub off: Vec<ObservationId>,
 }
 
-pub fn bin_of(result: &ObservationResult) -> Option<usize> {
+pub fn bin_of(result: ObservationResult) -> Option<usize> {
     let w = result.check.filter(|_| result.usage == Usage::Weighted)?.statistic;
     Some(((w / BIN_WIDTH + BINS as f64 / 2.0).max(0.0) as usize).min(BINS - 1))
 }
@@ -49,7 +49,7 @@ pub fn middle_of_bin(bin: usize) -> f64 {
 }
 
 impl Dot {
-    pub fn of(id: ObservationId, result: &ObservationResult) -> Option<Self> {
+    pub fn of(id: ObservationId, result: ObservationResult) -> Option<Self> {
         Some(Self { id, sight: result.sight?, residual: result.residual, is_outlier: result.is_outlier() })
     }
 }

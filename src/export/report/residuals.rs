@@ -15,7 +15,7 @@ const MOST_RESIDUALS: usize = 1500;
 const LARGEST_PRINTED: usize = 100;
 
 /// Of one sight: its direction, zenith angle, slope distance and level distance.
-type Readings<'a> = [Option<(&'a Observation, &'a ObservationResult)>; 4];
+type Readings<'a> = [Option<(&'a Observation, ObservationResult)>; 4];
 
 impl<'a> Report<'a> {
     pub(super) fn residuals(&self) -> Blocks<'a> {

@@ -107,7 +107,7 @@ impl<'a> Writer<'a> {
         let is_plan = project.settings().estimator == Estimator::Design;
         let mut rows = Vec::new();
         for (id, observation) in project.observations().iter() {
-            let result = solution.and_then(|solution| solution.observation(id)).copied();
+            let result = solution.and_then(|solution| solution.observation(id));
             let is_used =
                 if solution.is_some() { result.is_some_and(|result| result.is_used()) } else { observation.enabled };
             let is_local = matches!(observation.kind, Kind::DeltaEast | Kind::DeltaNorth | Kind::DeltaUp);

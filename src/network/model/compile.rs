@@ -58,8 +58,11 @@ pub fn with_places(project: &Project, placed: Placed, notes: &mut Vec<Diagnostic
         add_geoid_tilt(&mut model, notes);
     }
     number_coordinates(&mut model, project);
-    model.lines = Lines::new(model.nodes.slots(), &model.rows);
-    model.correlated = super::stochastic::correlated_groups(&model, project)?;
+    let (lines, correlated) = rayon::join(
+        || Lines::new(model.nodes.slots(), &model.rows),
+        || super::stochastic::correlated_groups(&model, project),
+    );
+    (model.lines, model.correlated) = (lines, correlated?);
 
     report_unused(&model, project, &left_out, notes);
     let is_positive = |station: &Station| matches!(station.position, Some(Position::Grid { north, .. }) if north > 0.0);
@@ -203,7 +206,9 @@ fn mark_use(model: &mut Model) {
     rows.retain(|row| {
         row.is_used() || row.stations().all(|station| row.reach.components().without(nodes[station].known()).is_empty())
     });
-    rows.iter_mut().for_each(|row| raise_into_space(row, nodes, earth));
+    if nodes.values().any(|node| node.in_space) {
+        rows.iter_mut().for_each(|row| raise_into_space(row, nodes, earth));
+    }
 }
 
 /// A horizontal angle depends on heights where plumb lines differ.
@@ -258,12 +263,19 @@ fn add_extras(model: &mut Model, project: &Project) {
     let estimates_errors = project.instruments().rows().any(|instrument| instrument.unknowns != Default::default());
     // Rows in use create the unknowns; those that are off can only share them.
     let mut last: Option<(Extra, ExtraId)> = None;
-    for in_use in [true, false] {
+    let mut last_direction: Option<(&Observation, Extras<Option<ExtraId>>)> = None;
+    let is_any_off = model.rows.iter().any(|row| !row.is_used());
+    for in_use in [true, false].into_iter().filter(|&in_use| in_use || is_any_off) {
         for row in model.rows.iter_mut().filter(|row| row.is_used() == in_use) {
             if row.kind != Kind::Direction && !estimates_errors {
                 continue;
             }
             let Some(observation) = row.source.and_then(|id| project.observations().get(id)) else { continue };
+            let is_same_set = |(other, _): &(&Observation, _)| (other.from, &other.set) == (row.from, &observation.set);
+            if let Some((_, extras)) = last_direction.filter(|_| !estimates_errors).filter(is_same_set) {
+                row.extras = extras;
+                continue;
+            }
             row.extras = extras_of(observation, row.vertical.is_some(), project).map(|extra| {
                 let extra = extra?;
                 if let Some((_, index)) = last.as_ref().filter(|(known, _)| *known == extra) {
@@ -275,9 +287,12 @@ fn add_extras(model: &mut Model, project: &Project) {
                 }
                 Some(last.insert((extra.clone(), *indices.get(&extra)?)).1)
             });
+            last_direction = Some((observation, row.extras));
         }
     }
-    model.rows.retain(|row| row.kind != Kind::Direction || row.orientation().is_some());
+    if is_any_off {
+        model.rows.retain(|row| row.kind != Kind::Direction || row.orientation().is_some());
+    }
 }
 
 fn add_geoid_tilt(model: &mut Model, notes: &mut Vec<Diagnostic>) {

@@ -158,7 +158,7 @@ fn planned_setups(project: &Project) -> BTreeSet<StationId> {
 }
 
 fn barely_checked(project: &Project, solution: &Solution) -> Option<Diagnostic> {
-    let is_weak = |(id, result): &(ObservationId, &super::ObservationResult)| {
+    let is_weak = |(id, result): &(ObservationId, super::ObservationResult)| {
         let is_alone = project
             .observations()
             .get(*id)

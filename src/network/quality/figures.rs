@@ -6,6 +6,7 @@ use nalgebra::Matrix2;
 use rayon::prelude::*;
 
 use super::adjusted::Adjusted;
+use super::observations::{ObservationResults, RowFigures, sights, usage};
 use super::precision::Precision;
 use super::results::*;
 use super::{Factors, GroundGrid, Unchecked, effect, vectors};
@@ -13,12 +14,10 @@ use crate::geodesy::plane::Point;
 use crate::lsq::statistics::{detectable_shift, level_of_each, variance_factor_bounds};
 use crate::network::model::earth::{Coordinates, Site};
 use crate::network::model::geometry::Geometry;
-use crate::network::model::{ByStation, Extra, Heights, InstrumentError, Model, Node, Reach, Role};
+use crate::network::model::{ByStation, Extra, Heights, InstrumentError, Model, Node};
 use crate::network::solve::{Problem, groups};
-use crate::project::{Axis, Components, Estimator, ObservationId, Scaling, Station, StationId};
+use crate::project::{Axis, Components, Estimator, Scaling, Station, StationId};
 use crate::units::Angle;
-
-const MOST_RANKED: usize = 500;
 
 /// The caller checks its progress afterwards: a cancelled job leaves them incomplete.
 pub fn figures(adjusted: Adjusted) -> Figures {
@@ -34,50 +33,61 @@ pub fn figures(adjusted: Adjusted) -> Figures {
         Scaling::IfTestFails => test.variance_factor > test.bounds[1],
     };
     let scaling = global_test.filter(is_scaled).map(|test| test.variance_factor);
-    let tests = adjusted.tests();
-    let reckoner = Reckoner {
-        problem,
-        model: &problem.model,
-        adjusted: &adjusted,
-        variance_factor: scaling.unwrap_or(1.0),
-        outlier_limit: adjusted.outlier_limit(),
-        detectable_shift: detectable_shift(level_of_each(settings.significance, tests), settings.power),
-        weighted_residuals: adjusted.fit.solver.weights().times(&adjusted.fit.residuals),
-        influences: effect::influences(&adjusted),
-        marks: problem.model.nodes.ids_where(|node| node.is_mark),
+    let weighted_residuals = adjusted.fit.solver.weights().times(&adjusted.fit.residuals);
+    let (variance_factor, model) = (scaling.unwrap_or(1.0), &*problem.model);
+    let reckoner = Reckoner { problem, model, adjusted: &adjusted, variance_factor };
+    let geometry = Geometry::of_all_lines(model, &adjusted.fit.state.sites);
+    let of_rows = || {
+        let usages =
+            model.rows.iter().zip(adjusted.fit.solver.weights().sigmas()).map(|(row, &sigma)| usage(row, sigma));
+        let by_row = (usages.collect(), effect::influences(&adjusted), sights(&geometry));
+        (by_row, reckoner.groups(&weighted_residuals), Unchecked::of(&adjusted))
     };
-    let geometry = Geometry::of_all_lines(&problem.model, &adjusted.fit.state.sites);
     let of_stations = || {
         let stations = reckoner.stations(&geometry);
         (reckoner.lines(&geometry, &stations), reckoner.rises(), stations)
     };
-    let ((groups, observations), (lines, rises, stations)) =
-        rayon::join(|| (reckoner.groups(), reckoner.observations(&geometry)), of_stations);
-    let parameters = reckoner.parameters();
-    let (outlier_limit, variance_factor) = (reckoner.outlier_limit, reckoner.variance_factor);
-    let count = |is_it: fn(&ObservationResult) -> bool| {
-        observations.par_iter().with_min_len(16_384).filter(|result| result.as_ref().is_some_and(is_it)).count()
+    let (((usages, influences, sights), groups, unchecked), (lines, rises, stations)) =
+        rayon::join(of_rows, of_stations);
+    let (parameters, outweighed) = (reckoner.parameters(), adjusted.weighting.lowered().len());
+    let vectors = vectors::vectors(model, &adjusted.fit.state, &adjusted.fit.residuals);
+    let (outlier_limit, level) = (adjusted.outlier_limit(), level_of_each(settings.significance, adjusted.tests()));
+
+    let Adjusted { problem, fit, covariance, reliability, weighting } = adjusted;
+    let (model, settings) = (&*problem.model, problem.project.settings());
+    let by_row = RowFigures {
+        usages,
+        residuals: fit.residuals,
+        weighted_residuals,
+        sigmas: weighting.nominal,
+        weight_shares: weighting.robust,
+        reliability,
+        influences,
+        sights,
+        outlier_limit,
+        detectable_shift: detectable_shift(level, settings.power),
+        is_tested: settings.estimator != Estimator::Design,
     };
+    let observations = ObservationResults::new(&model.rows, problem.project.observations().slots(), by_row);
+    let (worst, outliers) = observations.ranked();
+    let has_geoid = |result: &StationResult| result.factors.geoid_height.is_some_and(|height| height != 0.0);
     Figures {
         estimator: settings.estimator,
-        iterations: adjusted.fit.iterations,
-        observations_used: count(ObservationResult::is_used),
+        iterations: fit.iterations,
+        observations_used: observations.count_of(Usage::Weighted) + observations.count_of(Usage::Held),
         // A row that no observation stands behind takes an unknown away.
-        unknowns: problem.model.unknowns() - problem.model.rows.iter().filter(|row| row.source.is_none()).count(),
+        unknowns: model.unknowns() - model.rows.iter().rev().take_while(|row| row.source.is_none()).count(),
         datum_defect: problem.datum.defect(),
         degrees_of_freedom: freedom,
         sum_of_squares,
         global_test,
         is_a_posteriori: scaling.is_some(),
         outlier_limit,
-        worst: worst(&observations),
+        worst,
         weakest: weakest(&stations),
-        dimensions: [Axis::East, Axis::Up].map(|axis| problem.model.nodes.values().any(|node| node.used.has(axis))),
-        outliers: count(|result| result.is_used() && result.is_outlier()),
-        has_geoid: stations
-            .iter()
-            .flatten()
-            .any(|result| result.factors.geoid_height.is_some_and(|height| height != 0.0)),
+        dimensions: [Axis::East, Axis::Up].map(|axis| model.nodes.values().any(|node| node.used.has(axis))),
+        outliers,
+        has_geoid: stations.iter().flatten().any(has_geoid),
         ground: GroundGrid::new(&problem.project, |id| stations.get(id.slot())?.as_ref()),
         stations,
         observations,
@@ -85,10 +95,10 @@ pub fn figures(adjusted: Adjusted) -> Figures {
         rises,
         parameters,
         groups,
-        vectors: vectors::vectors(&problem.model, &adjusted.fit.state, &adjusted.fit.residuals),
-        unchecked: Unchecked::of(&adjusted),
-        outweighed: adjusted.weighting.lowered().len(),
-        precision: Arc::new(Precision::new(adjusted, variance_factor)),
+        vectors,
+        unchecked,
+        outweighed,
+        precision: Arc::new(Precision::new(&problem, fit.state, fit.solver, covariance, variance_factor)),
     }
 }
 
@@ -117,33 +127,12 @@ fn weakest(stations: &[Option<StationResult>]) -> Option<StationId> {
     largest(|station| Some(station.ellipse?.major)).or_else(|| largest(|station| station.sigmas[2]))
 }
 
-fn worst(observations: &[Option<ObservationResult>]) -> Vec<ObservationId> {
-    let size = |(slot, result): (usize, &Option<ObservationResult>)| {
-        Some((result.filter(ObservationResult::is_used)?.check?.statistic.abs(), slot))
-    };
-    let mut sizes: Vec<(f64, usize)> =
-        observations.par_iter().enumerate().with_min_len(16_384).filter_map(size).collect();
-    let descending = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
-    if sizes.len() > MOST_RANKED {
-        sizes.select_nth_unstable_by(MOST_RANKED, descending);
-        sizes.truncate(MOST_RANKED);
-    }
-    sizes.sort_by(descending);
-    sizes.into_iter().map(|(_, slot)| ObservationId::from_slot(slot)).collect()
-}
-
 struct Reckoner<'a> {
     problem: &'a Problem,
     model: &'a Model,
     adjusted: &'a Adjusted,
     /// What scales the precisions.
     variance_factor: f64,
-    outlier_limit: f64,
-    detectable_shift: f64,
-    weighted_residuals: Vec<f64>,
-    influences: Vec<f64>,
-    /// The azimuth marks, which are few.
-    marks: Vec<StationId>,
 }
 
 impl Reckoner<'_> {
@@ -255,67 +244,6 @@ impl Reckoner<'_> {
         self.model.lines.ends.par_iter().with_min_len(512).filter_map(line).collect()
     }
 
-    fn observations(&self, geometry: &Geometry) -> Vec<Option<ObservationResult>> {
-        let mut rows = vec![None; self.problem.project.observations().slots()];
-        for (index, row) in self.model.rows.iter().enumerate() {
-            row.source.into_iter().for_each(|id| rows[id.slot()] = Some(index as u32));
-        }
-        let result = |row: &Option<u32>| {
-            self.problem.progress.check().ok()?;
-            Some(self.observation((*row)? as usize, geometry))
-        };
-        rows.par_iter().with_min_len(2048).map(result).collect()
-    }
-
-    fn observation(&self, index: usize, geometry: &Geometry) -> ObservationResult {
-        let (row, adjusted) = (&self.model.rows[index], self.adjusted);
-        let (residual, sigma, figures) =
-            (adjusted.fit.residuals[index], adjusted.weighting.nominal[index], adjusted.reliability[index]);
-        let weight_share = adjusted.weighting.robust.get(index).copied().unwrap_or(1.0);
-        let usage = match row.role {
-            Role::Weighted if adjusted.fit.solver.weights().sigmas()[index].is_infinite() => Usage::Snooped,
-            Role::Weighted => Usage::Weighted,
-            Role::Held => Usage::Held,
-            Role::Off => Usage::Off,
-        };
-        let is_checked = figures.blunder_weight > 0.0;
-        // The misfit against all the other observations, and the sigma of that.
-        let (w, misfit, misfit_sigma) = match usage {
-            Usage::Off | Usage::Snooped => (None, residual, (sigma * sigma + figures.computed_variance).sqrt()),
-            _ => {
-                let variance = figures.blunder_weight.recip() - sigma * sigma * (weight_share.recip() - 1.0);
-                let w = (weight_share == 1.0).then(|| residual / (sigma * sigma - figures.computed_variance).sqrt());
-                (
-                    w.filter(|w| w.is_finite()),
-                    self.weighted_residuals[index] / figures.blunder_weight,
-                    variance.max(0.0).sqrt(),
-                )
-            }
-        };
-        let statistic = misfit / misfit_sigma;
-        let is_tested = self.problem.project.settings().estimator != Estimator::Design && statistic.is_finite();
-        let is_outlier = usage == Usage::Snooped || statistic.abs() > self.outlier_limit;
-        let bias = self.detectable_shift * misfit_sigma;
-        let has_place = |station: StationId| self.model.nodes[station].has_place();
-        ObservationResult {
-            usage,
-            residual,
-            sigma,
-            redundancy: figures.redundancy,
-            weight_share,
-            check: is_tested.then(|| Check { w: w.unwrap_or(statistic), statistic, blunder: -misfit, is_outlier }),
-            detectable: is_checked.then_some((bias, bias * self.influences[index])),
-            sight: row
-                .lines()
-                .next()
-                .filter(|ends| {
-                    self.marks.binary_search(&ends[1]).is_err()
-                        && ((row.is_used() && row.reach != Reach::Vertical) || ends.iter().all(|&end| has_place(end)))
-                })
-                .map(|ends| geometry.offset(ends).xy().norm()),
-        }
-    }
-
     fn parameters(&self) -> Vec<Parameter> {
         let parameter = |(index, extra): (usize, &Extra)| {
             let (name, group, (unit, per_si)) = match *extra {
@@ -338,7 +266,7 @@ impl Reckoner<'_> {
         self.model.extras.iter().enumerate().filter_map(parameter).collect()
     }
 
-    fn groups(&self) -> Vec<GroupResult> {
+    fn groups(&self, weighted_residuals: &[f64]) -> Vec<GroupResult> {
         let adjusted = self.adjusted;
         let result = |(key, rows): (_, Vec<usize>)| GroupResult {
             sigma_scale: adjusted.weighting.sigma_scales.get(&key).copied(),
@@ -346,7 +274,7 @@ impl Reckoner<'_> {
             instrument: key.1,
             count: rows.len(),
             redundancy: rows.iter().map(|&row| adjusted.reliability[row].redundancy).sum(),
-            sum_of_squares: rows.iter().map(|&row| self.weighted_residuals[row] * adjusted.fit.residuals[row]).sum(),
+            sum_of_squares: rows.iter().map(|&row| weighted_residuals[row] * adjusted.fit.residuals[row]).sum(),
         };
         groups(self.problem, adjusted.fit.solver.weights().sigmas()).into_iter().map(result).collect()
     }

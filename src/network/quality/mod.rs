@@ -4,6 +4,7 @@ mod adjusted;
 mod effect;
 mod factors;
 mod figures;
+mod observations;
 mod precision;
 mod preview;
 pub mod reductions;

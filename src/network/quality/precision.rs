@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, Matrix2, Vector3};
 
-use super::Adjusted;
 use super::results::Ellipse;
 use crate::lsq::{Covariance, Solver};
 use crate::network::model::equation::evaluate;
 use crate::network::model::geometry::Geometry;
 use crate::network::model::stochastic::sigma;
 use crate::network::model::{Extra, ExtraId, Model, Row, State, compile};
+use crate::network::solve::Problem;
 use crate::network::solve::datum::NetworkDatum;
 use crate::project::{Axis, Kind, Observation, Project, StationId};
 
@@ -50,9 +50,15 @@ pub struct Candidate {
 }
 
 impl Precision {
-    pub(super) fn new(Adjusted { problem, fit, covariance, .. }: Adjusted, variance_factor: f64) -> Self {
-        let (model, datum) = (problem.model, problem.datum);
-        Self { model, datum, state: fit.state, solver: fit.solver, covariance, variance_factor }
+    pub(super) fn new(
+        problem: &Problem,
+        state: State,
+        solver: Solver,
+        covariance: Covariance,
+        variance_factor: f64,
+    ) -> Self {
+        let (model, datum) = (Arc::clone(&problem.model), Arc::clone(&problem.datum));
+        Self { model, datum, state, solver, covariance, variance_factor }
     }
 
     /// The adjusted coordinates of these stations, and their covariances in square metres, scaled as the sigmas are.

@@ -3,10 +3,11 @@
 use nalgebra::Vector3;
 use rayon::prelude::*;
 
+use super::observations::Newer;
 use super::vectors::vectors;
 use super::{Figures, LineResult, StationResult, Usage};
-use crate::network::model::Model;
 use crate::network::model::earth::Site;
+use crate::network::model::{Model, Row};
 use crate::network::solve::{Footing, Forecast};
 use crate::project::{Axis, StationId};
 
@@ -27,14 +28,11 @@ pub fn preview(before: &Figures, footing: &Footing, forecast: &Forecast) -> Opti
         let station = StationId::from_slot(slot);
         result.iter_mut().for_each(|result| move_to(result, model, forecast.state.sites[station], steps[station]));
     });
-    // The results and the rows are both in the order of the observations.
-    let results = figures.observations.iter_mut().flatten();
-    results.zip(&forecast.residuals).for_each(|(result, &residual)| result.residual = residual);
-    for (at, row) in &forecast.changed {
-        let result = figures.observations[row.source?.slot()].as_mut()?;
-        (result.usage, result.sigma) =
-            (if row.is_used() { Usage::Weighted } else { Usage::Off }, forecast.nominal[*at]);
-    }
+    let edited = |&(at, row): &(usize, Row)| {
+        (at, if row.is_used() { Usage::Weighted } else { Usage::Off }, forecast.nominal[at])
+    };
+    let edited = forecast.changed.iter().map(edited).collect();
+    figures.observations.newer = Some(Newer { residuals: forecast.residuals.clone(), edited });
     if !figures.vectors.is_empty() {
         figures.vectors = vectors(model, &forecast.state, &forecast.residuals);
     }

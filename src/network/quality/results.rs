@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::{Matrix2, Vector3};
 
+use super::observations::ObservationResults;
 use super::precision::Precision;
 use super::{Factors, GroundGrid, Unchecked, VectorResult};
 use crate::feedback::Diagnostic;
@@ -115,11 +116,11 @@ pub struct ObservationResult {
 }
 
 impl ObservationResult {
-    pub fn is_used(&self) -> bool {
+    pub fn is_used(self) -> bool {
         matches!(self.usage, Usage::Weighted | Usage::Held)
     }
 
-    pub fn is_outlier(&self) -> bool {
+    pub fn is_outlier(self) -> bool {
         self.check.is_some_and(|check| check.is_outlier)
     }
 }
@@ -227,7 +228,7 @@ pub struct Figures {
     pub outlier_limit: f64,
     /// By slot. Use [`Self::station`].
     pub(super) stations: Vec<Option<StationResult>>,
-    pub(super) observations: Vec<Option<ObservationResult>>,
+    pub(super) observations: ObservationResults,
     /// The checked observations in use, the most suspect first; at most a few hundred.
     pub worst: Vec<ObservationId>,
     pub outliers: usize,
@@ -257,8 +258,8 @@ impl Figures {
     }
 
     /// Absent for one that is planned, or that is off and joins stations without coordinates.
-    pub fn observation(&self, id: ObservationId) -> Option<&ObservationResult> {
-        self.observations.get(id.slot())?.as_ref()
+    pub fn observation(&self, id: ObservationId) -> Option<ObservationResult> {
+        self.observations.get(id)
     }
 
     pub fn stations(&self) -> impl Iterator<Item = (StationId, &StationResult)> {
@@ -268,9 +269,8 @@ impl Figures {
             .filter_map(|(slot, result)| Some((StationId::from_slot(slot), result.as_ref()?)))
     }
 
-    pub fn observations(&self) -> impl Iterator<Item = (ObservationId, &ObservationResult)> {
-        let with_id = |(slot, result)| Some((ObservationId::from_slot(slot), Option::as_ref(result)?));
-        self.observations.iter().enumerate().filter_map(with_id)
+    pub fn observations(&self) -> impl Iterator<Item = (ObservationId, ObservationResult)> {
+        (0..self.observations.slots()).map(ObservationId::from_slot).filter_map(|id| Some((id, self.observation(id)?)))
     }
 
     pub fn ground_grid(&self) -> Option<&GroundGrid> {
@@ -300,7 +300,7 @@ impl Figures {
     }
 
     pub fn count_of(&self, usage: Usage) -> usize {
-        self.observations.iter().flatten().filter(|result| result.usage == usage).count()
+        self.observations.count_of(usage)
     }
 
     /// The vector that an observation is a component of.

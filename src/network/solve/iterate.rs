@@ -246,10 +246,7 @@ impl Problem {
         let solver = Solver::new(&self.analysis, design.clone(), weights, &self.datum.equations, &self.progress);
         self.progress.enter("Iterating", self.progress.stage().1)?;
         let (eigenvalue, step) = match &solver {
-            Ok(solver) => rayon::join(
-                || solver.smallest_eigenvalue(),
-                || solver.step(design, residuals, &self.datum.misclosures(&self.model, state)),
-            ),
+            Ok(solver) => solver.eigenvalue_and_step(design, residuals, &self.datum.misclosures(&self.model, state)),
             Err(lsq::Error::Singular) => (0.0, Vec::new()),
             Err(error) => return Err(error.clone().into()),
         };

@@ -3,6 +3,7 @@
 //! `cargo test --release simulated -- --ignored --nocapture` makes the long run, and prints the table of
 //! `docs/validation.md`. `JOBS=first..last` chooses other seeds, and `KEEP=folder` saves the jobs that were missed.
 
+mod edits;
 mod job;
 mod planting;
 mod shapes;

@@ -269,3 +269,31 @@ fn saved_stations_that_look_alike_are_found_together_and_merged() {
     window.click(&format!("Merge as {APART}"));
     assert_eq!(window.project().stations().len(), 2);
 }
+
+#[test]
+fn a_large_job_shows_its_residuals_first_and_exports_what_a_fresh_run_gives() {
+    let (folder, large) = (folder(), crate::synthetic::Plan { side: 24, ..Default::default() }.build().project);
+    std::fs::write(folder.path().join("large.helio"), saved(&large)).unwrap();
+    let mut window = Window::open(&folder);
+    window.harness.state_mut().apply(Command::Drop(vec![folder.path().join("large.helio")]));
+    window.settle();
+    let id = ObservationId::from_slot(700);
+    let off = Observation { enabled: false, ..large.observations().get(id).unwrap().clone() };
+    window.harness.state_mut().apply(Command::Edit("switch off".into(), Edit::SetObservation(id, off)));
+    window.harness.step();
+    while window.harness.state().state().is_stale() {
+        let state = window.harness.state().state();
+        assert_eq!(state.solution().unwrap().observation(id).unwrap().is_used(), !state.awaits_precisions());
+        window.harness.step();
+    }
+    window.settle();
+    assert!(!window.solution().observation(id).unwrap().is_used());
+    // A fresh run needs two from these coordinates.
+    assert_eq!(window.solution().iterations, 1);
+
+    window.export_as("JSON");
+    window.give_path("large");
+    let (project, mut fresh) = (window.project(), Vec::new());
+    export(&mut fresh, Format::Json, Subject { project, solution: Some(&solve(project)), notes: &[] }).unwrap();
+    assert!(window.read("large.json").as_bytes() == fresh);
+}
