@@ -39,18 +39,24 @@ pub enum Command {
     /// Adjust the network
     Adjust(Adjust),
     /// Misclosures of triangles, traverses and levelling loops, before any adjustment
+    #[command(mut_arg("output", writes(".csv, .json, .txt or .helio")))]
     Closures(Solve),
     /// Solve for instrument errors, or whichever campaigns the files hold
+    #[command(mut_arg("output", writes(".csv, .json, .txt or .helio")))]
     Collimate(Solve),
     /// Compare epochs, oldest first and a file each: which stations stayed, and which moved
+    #[command(mut_arg("output", writes(".csv, .json, .txt, .pdf, .html, .dxf, .geojson or .helio")))]
     Compare(Compare),
     /// List few observations that would meet the tolerances, by setup
+    #[command(mut_arg("output", writes(".csv, .json, .txt, .pdf, .html or .helio")))]
     Plan(Plan),
     /// An instrument's sigmas from rounds and a calibration line, against the maker's
+    #[command(mut_arg("output", writes(".csv, .json, .txt, .pdf, .html or .helio")))]
     Certify(Solve),
     /// Take stations, or a project, to another coordinate system
     Transform(Transform),
     /// Put stations on known coordinates by a similarity transformation
+    #[command(mut_arg("output", writes(".csv, .json, .txt, .pdf or .html")))]
     Fit(Fit),
     /// Find coordinate systems by code or name; with no word, list the built-in ones
     Crs {
@@ -188,6 +194,11 @@ pub struct Fit {
     pub keep_scale: bool,
     #[command(flatten)]
     pub solve: Solve,
+}
+
+/// The help on `-o`, for a command that has fewer formats than `adjust`.
+fn writes(endings: &'static str) -> impl FnOnce(clap::Arg) -> clap::Arg {
+    move |flag| flag.help(format!("Also write this file: {endings}. Repeatable"))
 }
 
 pub fn output(text: &str) -> Result<PathBuf, String> {

@@ -19,7 +19,7 @@ pub struct ToolOptions {
     /// Print the result as JSON
     #[arg(long)]
     pub json: bool,
-    /// Also write this file: .csv, .json or .txt. Repeatable
+    /// Also write this file: .csv, .json, .txt, .pdf or .html. Repeatable
     #[arg(short, long, value_name = "FILE", value_parser = output)]
     output: Vec<PathBuf>,
     /// What a bare number means as an angle [default: deg]

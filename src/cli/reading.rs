@@ -84,7 +84,7 @@ pub struct Reading {
     /// The code page of files that are not Unicode, such as windows-1251 [default: guessed, with a warning]
     #[arg(long, value_name = "NAME", value_parser = crate::import::code_page)]
     encoding: Option<&'static encoding_rs::Encoding>,
-    /// For every pointing's distance, as in prism_constant=-0.03,temperature=28,pressure=950: metres, °C and hPa. Only what the instrument has not applied is added
+    /// For every pointing's distance, as in applied_ppm=0,temperature=28,pressure=950: metres, °C and hPa. Only what the instrument has not applied is added
     #[arg(long, value_name = "NAME=VALUE,...", value_delimiter = ',', value_parser = correction)]
     correct: Vec<(Booked, f64)>,
     /// What plain distances are measured on [default: the ellipsoid, with a warning where it matters]

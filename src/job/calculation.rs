@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::points::{Points, control, points, read_points, read_table};
+use super::points::{Points, control, measured_points, points, read_points, read_table};
 use crate::export::document::{self, Preview};
 use crate::export::{Subject, report};
 use crate::feedback::{Diagnostic, Progress};
@@ -179,6 +179,7 @@ pub fn fit(
     progress: &Progress,
 ) -> Result<Answer, Vec<Diagnostic>> {
     let mut project = project.clone();
+    let points_to_fit = if known.is_some() { points } else { measured_points };
     let (control, mut notes) = match known {
         Some(known) => (control(&known.project, false), known.diagnostics),
         None => {
@@ -188,7 +189,7 @@ pub fn fit(
             (control(&project, true), Vec::new())
         }
     };
-    let points = points(&project, progress, &mut notes)?;
+    let points = points_to_fit(&project, progress, &mut notes)?;
     let unit = project.settings().crs.as_ref().map_or(1.0, Crs::unit);
     let mut answer = tools::fit(&points, &control, options, unit).map_err(|cause| vec![cause])?;
     answer.diagnostics.extend(notes);

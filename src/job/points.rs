@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use crate::feedback::{Diagnostic, Progress};
+use crate::feedback::{Diagnostic, Progress, list};
 use crate::geodesy::Crs;
 use crate::import::{Imported, Options, Refused, Source, import, import_points};
-use crate::network;
-use crate::project::{Position, Project, StationId};
+use crate::network::{self, Solution};
+use crate::project::{Axis, Position, Project, StationId};
 use crate::tools::{NamedPoint, points_of};
 
 /// The adjusted stations, or where there is nothing to adjust the given ones. The error says why there are none.
@@ -15,14 +15,46 @@ pub fn points(
     progress: &Progress,
     notes: &mut Vec<Diagnostic>,
 ) -> Result<Vec<NamedPoint>, Vec<Diagnostic>> {
+    Ok(points_of(project, adjusted(project, progress, notes)?.as_ref()))
+}
+
+/// The same for a fit on the project's own control. A coordinate that the adjustment left as given is in the system of
+/// that control already, and would pass for a point that fits perfectly.
+pub fn measured_points(
+    project: &Project,
+    progress: &Progress,
+    notes: &mut Vec<Diagnostic>,
+) -> Result<Vec<NamedPoint>, Vec<Diagnostic>> {
+    let Some(solution) = adjusted(project, progress, notes)? else { return Ok(points_of(project, None)) };
+    let (mut points, [has_positions, has_heights]) = (points_of(project, Some(&solution)), solution.dimensions);
+    let mut left_out = Vec::new();
+    for (point, (_, result)) in points.iter_mut().zip(solution.stations()) {
+        let position = point.position.take_if(|_| has_positions && !result.adjusted.any_horizontal());
+        let height = point.height.take_if(|_| has_heights && !result.adjusted.has(Axis::Up));
+        left_out.extend((position.is_some() || height.is_some()).then(|| point.name.clone()));
+    }
+    if !left_out.is_empty() {
+        let message =
+            format!("What was not adjusted of {} takes no part in the fit, and is left blank.", list(&left_out));
+        notes.push(Diagnostic::note(message).with_stations(left_out));
+    }
+    Ok(points)
+}
+
+/// `None` where there is nothing to adjust.
+fn adjusted(
+    project: &Project,
+    progress: &Progress,
+    notes: &mut Vec<Diagnostic>,
+) -> Result<Option<Solution>, Vec<Diagnostic>> {
     if project.observations().rows().all(|row| row.to.is_none()) {
-        return Ok(points_of(project, None));
+        return Ok(None);
     }
     let outcome = network::adjust(project, progress).map_err(|cancelled| vec![Diagnostic::error(cancelled)])?;
     let solution = outcome.map_err(|unsolved| unsolved.diagnostics)?;
     notes.push(Diagnostic::note("The coordinates are those of the adjustment."));
     notes.extend(solution.diagnostics.iter().cloned());
-    Ok(points_of(project, Some(&solution)))
+    Ok(Some(solution))
 }
 
 /// Those of some files, with the project that the files make.

@@ -212,7 +212,12 @@ fn symbolic_factor(
 }
 
 fn normal_pattern(cliques: &Pattern) -> Pattern {
-    let holders = cliques.transposed();
+    // A distance after its direction joins no unknowns that the direction has not.
+    let adds_pairs =
+        |&row: &usize| row == 0 || cliques.row(row).iter().any(|unknown| !cliques.row(row - 1).contains(unknown));
+    let counted: Vec<usize> =
+        (0..cliques.rows()).into_par_iter().with_min_len(FEWEST_TO_SPLIT).filter(adds_pairs).collect();
+    let holders = cliques.transposed_among(counted.iter().copied());
     Pattern::from_rows(cliques.unknowns(), cliques.unknowns(), |column, rows| {
         let start = rows.len();
         rows.push(column as u32);

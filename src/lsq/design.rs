@@ -92,16 +92,21 @@ impl Pattern {
 
     /// For each unknown, the rows that hold it, in ascending order.
     pub(super) fn transposed(&self) -> Self {
+        self.transposed_among(0..self.rows())
+    }
+
+    /// The same for only these rows.
+    pub(super) fn transposed_among(&self, among: impl Iterator<Item = usize> + Clone) -> Self {
         let mut starts = vec![0; self.unknowns + 1];
-        for &column in &self.columns {
+        for &column in among.clone().flat_map(|row| self.row(row)) {
             starts[column as usize + 1] += 1;
         }
         for column in 0..self.unknowns {
             starts[column + 1] += starts[column];
         }
         let mut next = starts.clone();
-        let mut rows = vec![0; self.columns.len()];
-        for row in 0..self.rows() {
+        let mut rows = vec![0; starts[self.unknowns]];
+        for row in among {
             for &column in self.row(row) {
                 rows[next[column as usize]] = row as u32;
                 next[column as usize] += 1;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::factor::Factor;
 use super::{Analysis, Design, Error, Weights, dot};
+use crate::feedback::Progress;
 
 /// Enough to tell a motion along a line from one in a plane or in space.
 const SAMPLES: usize = 4;
@@ -19,18 +20,20 @@ pub fn null_vectors(
     design: &Design,
     weights: &Weights,
     pins: &[usize],
+    progress: &Progress,
 ) -> Result<Vec<Vec<f64>>, Error> {
     let mut normal = analysis.assemble(design, weights);
     let pin_weights: Vec<f64> = pins.iter().map(|&pin| normal[analysis.diagonal(pin)].max(1.0)).collect();
     for (&pin, weight) in pins.iter().zip(&pin_weights) {
         normal[analysis.diagonal(pin)] += weight;
     }
-    let factor = Factor::new(analysis, normal, SHIFT, &crate::feedback::Progress::default())?;
+    let factor = Factor::new(analysis, normal, SHIFT, progress)?;
     let mut random = fastrand::Rng::with_seed(1);
     let mut vectors = Vec::new();
     for _ in 0..SAMPLES {
         let mut vector: Vec<f64> = factor.scale.iter().map(|scale| scale * (random.f64() - 0.5)).collect();
         for _ in 0..STEPS {
+            progress.check()?;
             let mut product = design.transposed_times(&weights.times(&design.times(&vector)));
             pins.iter().zip(&pin_weights).for_each(|(&pin, weight)| product[pin] += weight * vector[pin]);
             factor.solve(&mut product);

@@ -141,7 +141,9 @@ fn snooping_by_updates_equals_adjusting_again() {
 fn null_vectors_are_the_shifts_that_no_pin_stops() {
     let network = Random::new(5, 50);
     let weights = Weights::new(vec![1.0; network.sigmas.len()], &[]).unwrap();
-    let vectors = |pins: &[usize]| null_vectors(&network.analysis(), &network.design, &weights, pins).unwrap();
+    let vectors = |pins: &[usize]| {
+        null_vectors(&network.analysis(), &network.design, &weights, pins, &Progress::default()).unwrap()
+    };
     assert!(vectors(&[0, 1]).is_empty());
     let free_in_y = vectors(&[0]);
     assert!(!free_in_y.is_empty());

@@ -109,13 +109,13 @@ fn conclude(
     let sketch = if tried.outcome.is_ok() { Vec::new() } else { model.sketch(state) };
     let plain_start = (sequel == Sequel::Expected).then(|| tried.plain_start(&model)).flatten();
     let (adjusted, findings) = explain::judge(project, model, tried, progress)?;
+    progress.check()?;
     let Some(adjusted) = adjusted else { return Ok(Err(Unsolved::new(project, notes, findings, sketch))) };
     let kept = (sequel == Sequel::Expected).then(|| {
         let Adjusted { problem, fit, covariance, weighting, .. } = &adjusted;
         let footing = plain_start.and_then(|start| Footing::new(problem, start, fit, covariance, weighting));
         Arc::new(Kept { problem: problem.clone(), footing })
     });
-    progress.check()?;
     let figures = quality::figures(adjusted);
     progress.check()?;
     let mut solution = Solution::new(project, notes, findings, figures);

@@ -322,3 +322,23 @@ fn an_antenna_height_shows_in_the_up_of_a_vector() {
         assert_close(first[key].as_f64().unwrap(), expected, 1e-4);
     }
 }
+
+#[test]
+fn a_fit_on_the_control_counts_only_what_was_measured() {
+    let folder = Folder::with(&[]);
+    folder.write("job.helio", text("projects/traverse.helio"));
+    folder.write("known.csv", "name,east,north\nK2,5000,7000\nK3,6034.771,7025.118");
+    // The backsights K1 and K4 have no distance.
+    let [own, given] =
+        ["", " --free --onto known.csv"].map(|flags| folder.run(&format!("fit job.helio --json{flags}")).json());
+    assert_eq!(own["degrees_of_freedom"], 0);
+    assert_close(own["scale"].as_f64().unwrap(), given["scale"].as_f64().unwrap(), 1e-9);
+}
+
+#[test]
+fn millimetres_that_are_typed_as_an_instruments_metres_get_a_warning() {
+    let folder = Folder::with(&[]);
+    folder.write("job.helio", text("projects/levelling.helio"));
+    assert!(folder.run("adjust job.helio --sigma levelling=2").error.contains("If that is millimetres, give 0.002 m"));
+    assert!(!folder.run("adjust job.helio --sigma levelling=0.002").error.contains("millimetres"));
+}

@@ -188,6 +188,10 @@ impl Bench {
         Ok(Some(case).filter(|_| is_plausible))
     }
 
+    pub fn check(&self) -> Result<(), Cancelled> {
+        self.progress.check()
+    }
+
     /// Whether a station is the project's own, and not one that a cure has added.
     pub fn has_station(&self, station: StationId) -> bool {
         self.project.stations().get(station).is_some()
@@ -203,6 +207,7 @@ impl Bench {
     }
 
     fn adjust(&self, cures: Vec<Cure>, warm: Option<&State>) -> Result<Option<Case>, Cancelled> {
+        self.check()?;
         let cured =
             cures.iter().try_fold(self.project.clone(), |project, cure| project.edited(cure.edit(&project)?).ok());
         let Some((model, project)) =

@@ -29,6 +29,7 @@ const FEWEST_SOLVES: usize = 16;
 pub fn rank_mistakes(bench: &Bench, case: &Case, affordable: usize) -> Result<(Vec<Trial>, usize), Cancelled> {
     let own = case.biases();
     let evidence = Evidence::of(case, own.as_ref());
+    bench.check()?;
     let (mut views, mut linearised) = (Vec::new(), None);
     if case.is_bent() && affordable > 0 {
         // A gross mistake smears the fit, but not coordinates that most observations agree on.
@@ -54,6 +55,7 @@ pub fn rank_mistakes(bench: &Bench, case: &Case, affordable: usize) -> Result<(V
     };
     round.take_in(views.iter().flat_map(mistakes::suspicions).collect());
     round.run()?;
+    bench.check()?;
     Ok((round.trials, round.tried))
 }
 
@@ -145,11 +147,12 @@ impl Round<'_> {
         // What one view points to is no long shot, whatever another says.
         suspicions.sort_by_key(|suspicion| suspicion.profile.is_long_shot);
         suspicions.retain(|suspicion| self.seen.insert(suspicion.identity()));
+        let goes_on = || self.bench.check().is_ok();
         let with_columns = |suspicion: Suspicion| {
             let cure = Cure { suspicion: Arc::new(suspicion), sizes: Vec::new() };
             (self.screen.as_ref().map_or(Vec::new(), |(adjusted, _)| cure.columns(adjusted)), cure)
         };
-        let mut all: Vec<_> = suspicions.into_iter().map(with_columns).collect();
+        let mut all: Vec<_> = suspicions.into_iter().take_while(|_| goes_on()).map(with_columns).collect();
         if let Some((_, biases)) = &self.screen {
             keep_affordable(&mut all, biases, self.case.model.rows.len());
         }
@@ -164,7 +167,7 @@ impl Round<'_> {
             let left = (biases.sum_of_squares() - bias.gain).max(0.0);
             (bias.rank > 0 && is_plausible).then(|| Trial::screened(cure, left, freedom.saturating_sub(bias.rank)))
         };
-        let mut screened: Vec<Trial> = all.into_par_iter().filter_map(screen).collect();
+        let mut screened: Vec<Trial> = all.into_par_iter().filter(|_| goes_on()).filter_map(screen).collect();
         screened.append(&mut self.waiting);
         self.waiting = self.ranked(screened);
     }

@@ -108,17 +108,22 @@ fn screened(suspicion: Suspicion, sizes: Vec<f64>, sum_of_squares: f64, freedom:
 pub fn plain_blunders(case: &Case) -> Batch {
     let Some((adjusted, mut biases)) = case.adjusted.as_ref().zip(case.biases()) else { return Batch::default() };
     let (spread, tests, before) = (spread(case, &biases), case.tests(), biases.clone());
+    let goes_on = || adjusted.problem.progress.check().is_ok();
     let survey = || {
         let evidence = Evidence::of(case, Some(&before));
         let of_whole_job = mistakes::suspicions(&evidence.of_whole_job());
-        let common = of_whole_job.par_iter().flat_map_iter(|one| one.mistake.columns(&one.subject, adjusted)).collect();
+        let common = of_whole_job
+            .par_iter()
+            .filter(|_| goes_on())
+            .flat_map_iter(|one| one.mistake.columns(&one.subject, adjusted))
+            .collect();
         (evidence, common)
     };
     let outliers = before.rows_above(tests.least_gain(before.sum_of_squares()) * spread);
     let ((evidence, common), ()) = rayon::join(survey, || biases.prepare(&peaks(case, outliers)));
     let mut sieve = Sieve { case, spread, tests, evidence, biases, common };
     let (mut batch, mut believed) = (Batch::default(), 0.0);
-    while batch.mistakes.len() < MOST_UPDATES {
+    while batch.mistakes.len() < MOST_UPDATES && goes_on() {
         let least = (sieve.tests.least_gain(sieve.biases.sum_of_squares()) * sieve.spread).max(believed);
         let Some(worst) = sieve.biases.worst().filter(|&row| sieve.biases.gain_of(row) > least) else {
             batch.settles = believed == 0.0 && sieve.tests.are_passed(&sieve.biases);

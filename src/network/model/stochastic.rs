@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::geometry::Geometry;
 use super::groups::Groups;
 use super::{Model, Reach, Reading, Role, Row, State};
-use crate::feedback::{Diagnostic, count, list};
+use crate::feedback::{Choice, Diagnostic, count, list};
 use crate::lsq::Correlated;
 use crate::project::{Estimator, Heighting, Instrument, Kind, Observation, Project, Sight};
 use crate::units::trimmed;
@@ -83,8 +83,29 @@ fn sight(geometry: &Geometry, row: &Row, observation: &Observation) -> Sight {
     sight
 }
 
-/// Says which sigmas were assumed.
+/// A data sheet gives millimetres. Typed as they stand, they would all but switch their observations off.
+fn millimetres_as_metres(instrument: &Instrument) -> Option<Diagnostic> {
+    /// In metres: the least that a data sheet states in millimetres, and far more than any instrument is off.
+    const OF_DISTANCES: f64 = 1.0;
+    const OF_OTHERS: f64 = 0.2;
+    let figures = [
+        ("distances", instrument.distance, OF_DISTANCES),
+        ("levelling", instrument.levelling.max(instrument.levelling_turn), OF_OTHERS),
+        ("centring", instrument.centring.max(instrument.target_centring), OF_OTHERS),
+        ("heights above the mark", instrument.height, OF_OTHERS),
+    ];
+    let (what, metres, _) = figures.into_iter().find(|&(_, metres, least)| metres >= least)?;
+    let message = format!(
+        "The instrument {} has a sigma of {metres} m for {what}. If that is millimetres, give {} m.",
+        instrument.name,
+        trimmed(metres / 1000.0, 9)
+    );
+    Some(Diagnostic::warning(message).advising(Choice::Sigmas))
+}
+
+/// Says which sigmas were assumed, and which are not plausible.
 pub fn report_defaults(model: &Model, project: &Project, notes: &mut Vec<Diagnostic>) {
+    notes.extend(project.instruments().rows().filter_map(millimetres_as_metres));
     let mut families = std::collections::BTreeMap::new();
     let mut without_length = Vec::new();
     for (row, observation) in sources(model, project).filter(|(row, _)| row.role == Role::Weighted) {

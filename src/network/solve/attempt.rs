@@ -108,6 +108,7 @@ pub fn best(
         return Ok(Tried { outcome, given, computed: None, is_suspect: false });
     }
     let outcome = attempt(&given)?;
+    progress.check()?;
     let is_suspect = !is_sound(&outcome) || outcome.as_ref().is_ok_and(|solved| solved.was_far_off);
     let mut tried = Tried { outcome, given, computed: None, is_suspect };
     let may_be_the_start = !tried.is_sound() && tried.outcome.as_ref().err().is_none_or(Failure::depends_on_start);

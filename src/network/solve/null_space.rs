@@ -20,7 +20,7 @@ pub struct NullSpace {
 }
 
 impl NullSpace {
-    /// `sigmas` says which rows are in use. `None` if nothing is loose.
+    /// `sigmas` says which rows are in use. `None` if nothing is loose, or the job was cancelled.
     pub fn of(problem: &Problem, state: &State, sigmas: &[f64]) -> Option<Self> {
         let (mut model, state) = flat_copy(&problem.model, state);
         let (design, _) = linearise(&model, &problem.pattern, &state);
@@ -37,7 +37,9 @@ impl NullSpace {
             false => f64::INFINITY,
         };
         let weights = Weights::new((0..sigmas.len()).map(alike).collect(), &[]).ok()?;
-        let vectors = null_vectors(&problem.analysis, &design, &weights, &problem.datum.equations.pins).ok()?;
+        let vectors =
+            null_vectors(&problem.analysis, &design, &weights, &problem.datum.equations.pins, &problem.progress)
+                .ok()?;
         for (row, _) in model.rows.iter_mut().zip(sigmas).filter(|(_, sigma)| sigma.is_infinite()) {
             row.role = Role::Off;
         }

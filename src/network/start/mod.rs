@@ -68,7 +68,7 @@ pub fn compute(model: &Model, trust: Trust, effort: Effort, progress: &Progress)
     if !wanted.is_empty() || lacks_height {
         progress.enter("Computing starting coordinates", 0.1)?;
         let flattening = model.earth.flatten(given.values().flatten().copied());
-        let sights = sights::Sights::new(model, &flattening, &given);
+        let sights = sights::Sights::new(model, &flattening, &given, progress);
         progress.check()?;
         let mut flat = flattened(&flattening, &places);
         if !wanted.is_empty() {
@@ -123,7 +123,7 @@ pub fn rivals(model: &Model, state: &State) -> Vec<StationId> {
 fn loci_at(model: &Model, state: &State, stations: &[StationId]) -> Vec<(StationId, Point, loci::Loci)> {
     let flattening = model.flattening(state);
     let places: ByStation<Option<Point>> = state.sites.map(|site| Some(site.place));
-    let sights = sights::Sights::new(model, &flattening, &places);
+    let sights = sights::Sights::new(model, &flattening, &places, &Progress::default());
     let frame = frame::Frame::given(&sights, &flattened(&flattening, &places));
     stations.iter().filter_map(|&station| Some((station, frame.places[station]?, frame.loci(station)))).collect()
 }

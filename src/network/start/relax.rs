@@ -7,7 +7,6 @@ use foldhash::HashMap;
 use super::agreement::TOLERANCE;
 use super::frame::Frame;
 use super::sights::{NORTH, Sight};
-use crate::feedback::Progress;
 use crate::geodesy::plane::{Point, bearing, to_the_right};
 use crate::lsq::{self, Analysis, Datum, Design, Layout, Pattern, Solver, Weights};
 use crate::project::StationId;
@@ -107,7 +106,7 @@ impl Frame<'_> {
         // One faint row an unknown keeps loose stations where they are.
         (0..unknowns as u32).for_each(|unknown| pattern.push_row([unknown]));
         let (analysis, pattern) =
-            (Arc::new(Analysis::new(&pattern, &[], &window.layout, &Progress::default())?), Arc::new(pattern));
+            (Arc::new(Analysis::new(&pattern, &[], &window.layout, &self.sights.progress)?), Arc::new(pattern));
         let is_wide = trusted > TOLERANCE;
         for _ in 0..if is_wide { 40 } else { 2 } {
             let mut stiffness = vec![1e-20; unknowns];
@@ -132,7 +131,7 @@ impl Frame<'_> {
             });
             let weights =
                 Arc::new(Weights::new(misfits.iter().map(|misfit| 1.0 + (misfit / trusted).powi(2)).collect(), &[])?);
-            let solver = Solver::new(&analysis, design, &weights, &Datum::default(), &Progress::default())?;
+            let solver = Solver::new(&analysis, design, &weights, &Datum::default(), &self.sights.progress)?;
             let mut step = solver.step(solver.design(), &misfits, &[]);
             let largest = solver.design().times(&step).iter().fold(0.0, |largest, change| change.abs().max(largest));
             if !step.iter().all(|step| step.is_finite()) {

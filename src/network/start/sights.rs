@@ -6,6 +6,7 @@ use std::f64::consts::PI;
 use nalgebra::Vector3;
 
 use super::agreement::{TOLERANCE, Turn, consensus, majorities};
+use crate::feedback::Progress;
 use crate::geodesy::plane::{Point, bearing};
 use crate::network::model::earth::{Flattening, geographic};
 use crate::network::model::{ByStation, Extra, Heights, Model, Reference, Row};
@@ -81,6 +82,8 @@ impl Star {
 pub struct Sights {
     pub stars: ByStation<Star>,
     pub circles: usize,
+    /// Of the job that they are for. A step that cannot fail stops short when it is cancelled, and the search then ends.
+    pub progress: Progress,
 }
 
 /// Targets with their readings on one circle.
@@ -102,8 +105,12 @@ impl Measured {
 }
 
 impl Sights {
-    pub fn new(model: &Model, flattening: &Flattening, given: &ByStation<Option<Point>>) -> Self {
-        let mut sights = Self { stars: ByStation::filled(model.nodes.slots(), Star::default()), circles: NORTH + 1 };
+    pub fn new(model: &Model, flattening: &Flattening, given: &ByStation<Option<Point>>, progress: &Progress) -> Self {
+        let mut sights = Self {
+            stars: ByStation::filled(model.nodes.slots(), Star::default()),
+            circles: NORTH + 1,
+            progress: progress.quiet(),
+        };
         let mut azimuths = ByStation::filled(model.nodes.slots(), Readings::new());
         let mut add_azimuth = |from: StationId, to: StationId, azimuth: f64| {
             let north = given[from].or(given[to]).map_or(0.0, |place| flattening.north(place));
