@@ -253,3 +253,9 @@ fn a_table_of_several_batches_keeps_its_order_and_its_line_numbers() {
     let refused = try_import(&[distances(9000, 8500)], &Options::default()).unwrap_err();
     assert!(said(&refused.errors).contains("8502"), "{}", said(&refused.errors));
 }
+
+#[test]
+fn a_name_in_quotes_is_no_comment() {
+    let read = project(&["name,east,north\n\"# 1\",0,0\n# 2,5,5\n\"# a remark, as Excel saves it\",,\nB,1,1"]);
+    assert_eq!(Vec::from_iter(read.stations().rows().map(|station| &*station.name)), ["# 1", "B"]);
+}

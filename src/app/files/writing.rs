@@ -65,6 +65,8 @@ impl App {
         };
         let reason = match (is_solved, self.state.is_stale()) {
             (true, false) => return true,
+            _ if self.state.is_adjusting => "It is still being adjusted. Export again when that is done.",
+            _ if self.state.document.solved.is_none() => "It has not been adjusted. Adjust it (F5), and export again.",
             (_, true) => "The result is older than the project. Adjust it (F5), and export again.",
             (false, false) => "There is no solution. The summary gives the cause.",
         };

@@ -16,12 +16,17 @@ pub fn ellipse_text(display: &Display, ellipse: &Ellipse, factor: f64) -> String
     format!("{axes} at {azimuth:.0}{}{unit}", if unit == "°" { "" } else { " " })
 }
 
+/// A precision or a test, which is marked while it is from before the last edit.
+fn tested(state: &State, text: impl Into<RichText>) -> RichText {
+    if state.awaits_precisions() { text.into().weak().italics() } else { text.into() }
+}
+
 pub fn station_figures(ui: &mut Ui, state: &State, id: StationId) {
     let Some((solution, result)) = state.solution().and_then(|solution| Some((solution, solution.station(id)?))) else {
         return;
     };
     let display = state.display();
-    let sigma = |axis: usize| result.sigmas[axis].filter(|&sigma| sigma > 0.0);
+    let sigma = |axis: usize| result.sigmas[axis].filter(|&sigma| sigma > 0.0 && !state.awaits_precisions());
     let length = |metres| display.measure_with_unit(Measure::Length(metres));
     let with_sigma = |metres: f64, axis| {
         sigma(axis).map_or(length(metres), |sigma| display.with_sigma(Measure::Length(metres), sigma))
@@ -79,7 +84,7 @@ pub fn station_figures(ui: &mut Ui, state: &State, id: StationId) {
             ui,
             &name,
             hints::ELLIPSE,
-            ellipse_text(&display, &ellipse, solution.ellipse_factor(display.confidence)),
+            tested(state, ellipse_text(&display, &ellipse, solution.ellipse_factor(display.confidence))),
         );
     }
     if result.shift.norm() > 5e-5 {
@@ -109,7 +114,11 @@ pub fn observation_figures(ui: &mut Ui, state: &State, id: ObservationId, in_ful
     };
     let error = |value| display.rounded(observation.kind.error_quantity(), value);
     let alarm = |ui: &Ui, text: String| {
-        if result.is_outlier() { RichText::new(text).color(ui.visuals().error_fg_color) } else { text.into() }
+        if result.is_outlier() && !state.awaits_precisions() {
+            RichText::new(text).color(ui.visuals().error_fg_color)
+        } else {
+            text.into()
+        }
     };
     if solution.estimator != Estimator::Design {
         figure(
@@ -134,19 +143,19 @@ pub fn observation_figures(ui: &mut Ui, state: &State, id: ObservationId, in_ful
             ui,
             "w",
             hints::W,
-            alarm(ui, fixed(check.statistic, 2) + if check.is_outlier { ", an outlier" } else { "" }),
+            tested(state, alarm(ui, fixed(check.statistic, 2) + if check.is_outlier { ", an outlier" } else { "" })),
         );
         solution
             .tau(check.statistic)
             .filter(|_| in_full)
             .into_iter()
-            .for_each(|tau| figure(ui, "Tau", hints::TAU, fixed(tau, 2)));
+            .for_each(|tau| figure(ui, "Tau", hints::TAU, tested(state, fixed(tau, 2))));
         if check.is_outlier {
-            figure(ui, "Likely blunder", hints::BLUNDER, alarm(ui, error(check.blunder)));
+            figure(ui, "Likely blunder", hints::BLUNDER, tested(state, alarm(ui, error(check.blunder))));
         }
     }
     match result.usage {
-        Usage::Weighted => figure(ui, "Redundancy", hints::REDUNDANCY, fixed(result.redundancy, 2)),
+        Usage::Weighted => figure(ui, "Redundancy", hints::REDUNDANCY, tested(state, fixed(result.redundancy, 2))),
         Usage::Held => figure(ui, "Status", "", "held errorless"),
         Usage::Off => figure(ui, "Status", "", "switched off"),
         Usage::Snooped => figure(ui, "Status", "", "switched off by snooping"),
@@ -160,7 +169,7 @@ pub fn observation_figures(ui: &mut Ui, state: &State, id: ObservationId, in_ful
         );
     }
     if let Some((bias, effect)) = result.detectable.filter(|_| in_full) {
-        figure(ui, "Detectable bias", hints::DETECTABLE, error(bias));
-        figure(ui, "Its effect", hints::EFFECT, display.rounded(Quantity::Length, effect));
+        figure(ui, "Detectable bias", hints::DETECTABLE, tested(state, error(bias)));
+        figure(ui, "Its effect", hints::EFFECT, tested(state, display.rounded(Quantity::Length, effect)));
     }
 }

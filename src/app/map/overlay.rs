@@ -163,6 +163,9 @@ impl MapView {
     fn notices(&self, ui: &Ui, state: &State) {
         let stale =
             state.shows_stale().then_some(("Stale: the result is older than the project", ui.visuals().warn_fg_color));
+        let is_untested = state.awaits_precisions() && state.progress.is_some();
+        let stale = stale
+            .or(is_untested.then_some(("Ellipses and tests are from before the edit", ui.visuals().warn_fg_color)));
         let prompt = self.prompt(state);
         let prompt = prompt.as_deref().map(|prompt| (prompt, ui.visuals().text_color()));
         let sketch = state

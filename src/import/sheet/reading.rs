@@ -19,7 +19,14 @@ struct Batch<T> {
 impl Sheet<'_> {
     fn holds_data(&self, record: &csv::StringRecord) -> bool {
         let filled = || record.iter().map(cleaned).filter(|cell| !cell.is_empty());
-        let is_comment = |first: &str| first.starts_with("# ") || (first.starts_with('#') && filled().count() == 1);
+        // Quotes round the first of several cells say that it is a name.
+        let is_quoted = || {
+            let start = record.position().and_then(|position| self.body.get(position.byte() as usize..));
+            start.is_some_and(|start| start.trim_start().starts_with('"'))
+        };
+        let is_comment = |first: &str| {
+            first.starts_with('#') && (filled().count() == 1 || (first.starts_with("# ") && !is_quoted()))
+        };
         let repeats_header = || {
             record.len() >= self.headers.len()
                 && record.iter().map(cleaned).zip(&self.headers).all(|(cell, header)| cell == header)

@@ -39,7 +39,7 @@ impl Size {
             Self::Error(Measure::Length(metres)) => length(metres.abs(), display),
             Self::Error(Measure::Angle(size)) | Self::Turn(size) => angle(size.arc_seconds().abs(), display),
             Self::Ppm(ppm) => format!("{} ppm", fixed(ppm.abs(), usize::from(ppm.abs() < 10.0))),
-            Self::Factor(factor) => fixed(factor, 1),
+            Self::Factor(factor) => fixed(factor, if (factor - 1.0).abs() < 0.1 { 2 } else { 1 }),
         }
     }
 
