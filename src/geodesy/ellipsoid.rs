@@ -141,8 +141,7 @@ impl Ellipsoid {
     }
 
     pub fn geocentric(&self, place: Geographic, height: f64) -> Vector3<f64> {
-        let (normal, [prime_vertical, _]) = (place.normal(), self.radii(place.latitude));
-        normal * (prime_vertical + height) - Vector3::z() * (self.eccentricity_squared * prime_vertical * normal.z)
+        super::Spot::new(self, place).geocentric(self, height)
     }
 
     /// The place and height of a geocentric point. Each round gains a factor of 150 anywhere near the surface.

@@ -86,9 +86,8 @@ impl Spot {
     }
 
     pub fn geocentric(&self, ellipsoid: &Ellipsoid, height: f64) -> Vector3<f64> {
-        let off_axis = (self.radii[0] + height) * self.cos_latitude;
-        let along_axis = self.above_equator(ellipsoid) + height * self.sin_latitude;
-        Vector3::new(off_axis * self.cos_longitude, off_axis * self.sin_longitude, along_axis)
+        let (normal, prime_vertical) = (self.horizon().column(2).into_owned(), self.radii[0]);
+        normal * (prime_vertical + height) - Vector3::z() * (ellipsoid.eccentricity_squared() * prime_vertical * normal.z)
     }
 
     /// The sine of the difference in longitude, and 1 less its cosine. Both are exactly 0 on one meridian.

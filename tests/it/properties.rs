@@ -222,3 +222,22 @@ fn no_digit_depends_on_the_number_of_threads() {
     });
     assert!(one == three);
 }
+
+#[test]
+fn a_large_job_on_the_ellipsoid_meets_karneys_geodesics_to_a_tenth_of_a_micrometre() {
+    use geographiclib_rs::{Geodesic, InverseGeodesic};
+    let Synthetic { project, truth } = Plan { side: 16, ..Plan::default() }.build();
+    let (crs, geodesic) = (Crs::new("EPSG:32632").unwrap(), Geodesic::wgs84());
+    let errorless = with_observations(&project, |_, row| {
+        let [from, to] = [row.from, row.to.unwrap()].map(|end| crs.inverse(truth[end.slot()].into()).unwrap());
+        let [lat1, lon1, lat2, lon2] = [from.latitude, from.longitude, to.latitude, to.longitude].map(f64::to_degrees);
+        let (length, azimuth, _, _): (f64, f64, f64, f64) = geodesic.inverse(lat1, lon1, lat2, lon2);
+        let is_distance = row.kind == Kind::Distance;
+        row.value = Some(if is_distance { Measure::Length(length) } else { Measure::Angle(Angle::from_degrees(azimuth).in_circle()) });
+    });
+    assert!(errorless.observations().len() > 2000);
+    let solution = solve(&with_settings(&errorless, |settings| settings.crs = Some(crs.clone())));
+    for (id, result) in solution.stations() {
+        assert_at(result.coordinates.grid.unwrap().into(), truth[id.slot()], 1e-7);
+    }
+}

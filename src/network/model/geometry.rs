@@ -65,7 +65,7 @@ pub struct Geometry<'a> {
     ground_heights: OnceLock<Remembered<Option<f64>>>,
     on_grid: OnceLock<Remembered<Option<OnGrid>>>,
     /// By line: one inverse problem is shared by all its observations.
-    long_geodesics: OnceLock<Remembered<GeodesicLine>>,
+    geodesics: OnceLock<Remembered<GeodesicLine>>,
     /// For the stations that have none.
     known_heights: OnceLock<Neighbours>,
 }
@@ -88,7 +88,7 @@ impl<'a> Geometry<'a> {
             levels: OnceLock::new(),
             ground_heights: OnceLock::new(),
             on_grid: OnceLock::new(),
-            long_geodesics: OnceLock::new(),
+            geodesics: OnceLock::new(),
             known_heights: OnceLock::new(),
         }
     }
@@ -191,15 +191,15 @@ impl<'a> Geometry<'a> {
 
     #[inline]
     fn course(&self, ellipsoid: &Ellipsoid, from: StationId, to: StationId) -> Course {
-        let short = self.spot(ellipsoid, from).short_course(&self.spot(ellipsoid, to), ellipsoid);
-        short.unwrap_or_else(|| self.long_geodesic(ellipsoid, from, to).into())
+        let short = || self.spot(ellipsoid, from).short_course(&self.spot(ellipsoid, to), ellipsoid);
+        self.model.takes_shortcuts().then(short).flatten().unwrap_or_else(|| self.geodesic(ellipsoid, from, to).into())
     }
 
-    fn long_geodesic(&self, ellipsoid: &Ellipsoid, from: StationId, to: StationId) -> GeodesicLine {
+    fn geodesic(&self, ellipsoid: &Ellipsoid, from: StationId, to: StationId) -> GeodesicLine {
         let [first, second] = [from.min(to), from.max(to)].map(|end| geographic(self.sites[end].place));
         let (lines, solve) = (&self.model.lines, || ellipsoid.line(first, second));
         let line = match lines.find(from, to) {
-            Some(line) => self.memory(&self.long_geodesics, lines.ends.len()).get(line, solve),
+            Some(line) => self.memory(&self.geodesics, lines.ends.len()).get(line, solve),
             None => solve(),
         };
         if from <= to { line } else { line.reversed() }

@@ -74,6 +74,13 @@ impl Model {
         }
     }
 
+    /// Whether shortcuts that change the nanometres are worth it. A small job has no time to save, and so keeps the
+    /// last digits that it has always had.
+    pub fn takes_shortcuts(&self) -> bool {
+        const FEWEST_ROWS: usize = 2000;
+        self.rows.len() >= FEWEST_ROWS
+    }
+
     pub fn unknowns(&self) -> usize {
         self.coordinates + self.extras.len()
     }

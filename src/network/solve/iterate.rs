@@ -165,7 +165,7 @@ impl Problem {
             let drift = design.drift_from(solver.design(), self.model.coordinates);
             if drift > DRIFT {
                 drop(solver);
-                if let Some(sigmas) = (drift < CLOSE).then(|| resettle(&state)).flatten() {
+                if let Some(sigmas) = (drift < CLOSE && self.model.takes_shortcuts()).then(|| resettle(&state)).flatten() {
                     weights = Arc::new(Weights::new(sigmas, &self.model.correlated)?);
                 }
                 (solver, step) = self.factor((&design, &residuals), &weights, &state, &mut cleared).map_err(
@@ -189,7 +189,7 @@ impl Problem {
             if !(size + merit).is_finite() || halvings > self.most_halvings {
                 break;
             }
-            if longest < NEGLIGIBLE_METRES && size < ROUNDING_SQUARES {
+            if longest < NEGLIGIBLE_METRES && size < ROUNDING_SQUARES && self.model.takes_shortcuts() {
                 residuals.iter_mut().zip(change).for_each(|(residual, change)| *residual += change);
                 let state = self.model.stepped(&state, &step, 1.0);
                 return Ok(Fit { state, residuals, solver, iterations: iterations.max(1) });

@@ -11,6 +11,8 @@ use super::shapes::Shape;
 use crate::support::*;
 use crate::synthetic::Plan;
 
+/// Round the synthetic networks.
+const TRUE_TO_SCALE: &str = "+proj=tmerc +lat_0=48 +x_0=482000 +y_0=5400000 +ellps=GRS80";
 const EDITS: usize = 50;
 const MICROMETRE: f64 = 1e-6;
 const SHARE_OF_SIGMA: f64 = 1e-4;
@@ -35,11 +37,16 @@ fn networks() -> Vec<Project> {
     }
     for (seed, directions, approximations) in [(1, true, true), (2, false, true), (3, true, false), (4, false, false)] {
         let project = Plan { side: 4, seed, directions, approximations, ..Plan::default() }.build().project;
-        let crs = Crs::new("+proj=tmerc +lat_0=48 +ellps=GRS80").ok();
+        let crs = Crs::new(TRUE_TO_SCALE).ok();
         let with_held = with_observations(&project, |row, observation| observation.held = row == 23);
         let snooped = with_settings(&project, |settings| settings.snoop = true);
         all.extend([with_settings(&project, |settings| settings.crs = crs), free(&project), with_held, snooped]);
     }
+    // Large enough for the shortcuts, with sigmas that follow the coordinates.
+    let large = with_observations(&Plan { side: 15, ..Plan::default() }.build().project, |_, row| row.sigma = None);
+    let mut large = with_settings(&large, |settings| settings.crs = Crs::new(TRUE_TO_SCALE).ok());
+    large.add_instrument(Instrument { direction: 2.0, centring: 0.001, ..Instrument::default() }).unwrap();
+    all.push(large);
     all.extend(["bridge-site", "gnss", "hanover", "levelling", "mountain", "traverse"].map(example));
     all
 }
@@ -78,7 +85,8 @@ fn largest_shift(first: &Solution, second: &Solution) -> f64 {
 
 fn compare(resumed: &Solution, fresh: &Solution) -> Result<(), String> {
     let require = |is_so: bool, what: &str| is_so.then_some(()).ok_or(format!("{what} differ"));
-    let is_close = |own: f64, other: f64| (own - other).abs() <= SHARE_OF_SIGMA * other.abs() + 1e-9;
+    // The sigma of what is held is the root of a rounding error.
+    let is_close = |own: f64, other: f64| (own - other).abs() <= SHARE_OF_SIGMA * other || own.max(other) < MICROMETRE / 2.0;
     let shift = largest_shift(resumed, fresh);
     require(shift <= MICROMETRE, &format!("coordinates, by {shift:e} m,"))?;
     let counts = |one: &Solution| (one.degrees_of_freedom, one.datum_defect, one.outliers, one.diagnostics.len());
@@ -86,7 +94,7 @@ fn compare(resumed: &Solution, fresh: &Solution) -> Result<(), String> {
     require(resumed.judgement.verdict.status == fresh.judgement.verdict.status, "verdicts")?;
     for ((_, own), (_, other)) in resumed.stations().zip(fresh.stations()) {
         let sigmas = |one: &StationResult| Vec::from_iter(one.sigmas.into_iter().flatten());
-        require(sigmas(own).into_iter().zip(sigmas(other)).all(|(own, other)| is_close(own, other)), "sigmas")?;
+        require(sigmas(own).into_iter().zip(sigmas(other)).all(|(own, other)| is_close(own, other)), &format!("the sigmas {:?} and {:?}", own.sigmas, other.sigmas))?;
     }
     let is_same_line = |at: usize| is_close(resumed.lines[at].ellipse.major, fresh.lines[at].ellipse.major);
     require(resumed.lines.len() == fresh.lines.len() && (0..fresh.lines.len()).all(is_same_line), "lines")?;
@@ -118,7 +126,8 @@ fn edit_at_random(mut project: Project, seed: u64) -> usize {
         if let Some((resumed, fresh)) = resumed.as_ref().zip(fresh) {
             compare(resumed, &fresh).unwrap_or_else(|fault| panic!("seed {seed}, step {step}: {fault}"));
             if let Some(preview) = preview.filter(|_| fresh.count_of(Usage::Snooped) == 0) {
-                assert!(largest_shift(&preview, &fresh) < PREVIEW_METRES, "seed {seed}, step {step}");
+                let shift = largest_shift(&preview, &fresh);
+                assert!(shift < PREVIEW_METRES, "seed {seed}, step {step}: {shift:e} m");
                 for ((_, own), (_, other)) in preview.observations().zip(fresh.observations()) {
                     let is_alike =
                         own.usage == other.usage && (own.residual - other.residual).abs() < 0.02 * other.sigma;

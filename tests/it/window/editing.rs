@@ -291,8 +291,8 @@ fn a_large_job_shows_its_residuals_first_and_exports_what_a_fresh_run_gives() {
     // A fresh run needs two from these coordinates.
     assert_eq!(window.solution().iterations, 1);
 
-    window.ctrl(Key::E);
-    window.give_path("large.json");
+    window.export_as("Result as JSON…");
+    window.give_path("large");
     let (project, mut fresh) = (window.project(), Vec::new());
     export(&mut fresh, Format::Json, Subject { project, solution: Some(&solve(project)), notes: &[] }).unwrap();
     assert!(window.read("large.json").as_bytes() == fresh);
