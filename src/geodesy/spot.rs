@@ -87,7 +87,8 @@ impl Spot {
 
     pub fn geocentric(&self, ellipsoid: &Ellipsoid, height: f64) -> Vector3<f64> {
         let (normal, prime_vertical) = (self.horizon().column(2).into_owned(), self.radii[0]);
-        normal * (prime_vertical + height) - Vector3::z() * (ellipsoid.eccentricity_squared() * prime_vertical * normal.z)
+        normal * (prime_vertical + height)
+            - Vector3::z() * (ellipsoid.eccentricity_squared() * prime_vertical * normal.z)
     }
 
     /// The sine of the difference in longitude, and 1 less its cosine. Both are exactly 0 on one meridian.
@@ -98,10 +99,9 @@ impl Spot {
 
     /// East and north to a spot nearby: the turn of the normal, times the radii.
     pub fn offset_to(&self, other: &Self) -> Point {
-        let (sine, versine) = self.turn_to(other);
-        let along_meridian = other.sin_latitude * self.cos_latitude - other.cos_latitude * self.sin_latitude;
-        let north = along_meridian + self.sin_latitude * other.cos_latitude * versine;
-        Point::new(other.cos_latitude * sine * self.radii[0], north * self.radii[1])
+        let horizon = self.horizon();
+        let turned = horizon.tr_mul(&(other.horizon().column(2) - horizon.column(2))).xy();
+        turned.component_mul(&Point::from(self.radii))
     }
 
     /// The straight line through the earth, in east, north and up here.

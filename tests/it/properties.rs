@@ -233,7 +233,11 @@ fn a_large_job_on_the_ellipsoid_meets_karneys_geodesics_to_a_tenth_of_a_micromet
         let [lat1, lon1, lat2, lon2] = [from.latitude, from.longitude, to.latitude, to.longitude].map(f64::to_degrees);
         let (length, azimuth, _, _): (f64, f64, f64, f64) = geodesic.inverse(lat1, lon1, lat2, lon2);
         let is_distance = row.kind == Kind::Distance;
-        row.value = Some(if is_distance { Measure::Length(length) } else { Measure::Angle(Angle::from_degrees(azimuth).in_circle()) });
+        row.value = Some(if is_distance {
+            Measure::Length(length)
+        } else {
+            Measure::Angle(Angle::from_degrees(azimuth).in_circle())
+        });
     });
     assert!(errorless.observations().len() > 2000);
     let solution = solve(&with_settings(&errorless, |settings| settings.crs = Some(crs.clone())));

@@ -151,3 +151,18 @@ fn a_flat_zenith_angle_and_a_height_difference_give_the_distance() {
     let project = project(&["name,east,north,height,fixed\nA,0,0,0,yes", &observations]);
     assert_at(grid(&project, &solve(&project), "P"), [360.0, 0.0], 1e-5);
 }
+
+#[test]
+fn a_traverse_with_no_backsight_and_a_lost_angle_may_fold_to_either_side() {
+    let traverse = example("traverse");
+    let without = |sights: [[&str; 2]; 3]| {
+        with_observations(&traverse, |_, row| {
+            let ends = [row.from, row.to.unwrap()].map(|end| traverse.name_of(end));
+            row.enabled = row.kind != Kind::Direction || !sights.contains(&ends);
+        })
+    };
+    for hinge in [["T1", "T2"], ["T2", "T1"], ["T3", "T4"], ["T4", "T3"], ["T5", "K3"]] {
+        let folding = without([["K2", "K1"], ["K3", "K4"], hinge]);
+        assert!(said(&errors(&folding)).contains("more than one place"), "{hinge:?}");
+    }
+}

@@ -12,7 +12,7 @@ use crate::network::solve::{Footing, Forecast};
 use crate::project::{Axis, StationId};
 
 /// In metres: the most that the linearised equations may be off in a line.
-const UNSEEN: f64 = 1e-5;
+const UNSEEN: f64 = 2e-6;
 
 /// Precisions and tests are those from before. `None` if the edit moves a station too far for a forecast.
 pub fn preview(before: &Figures, footing: &Footing, forecast: &Forecast) -> Option<Figures> {

@@ -107,7 +107,12 @@ pub fn best(
         let outcome = if unplaced.is_empty() { attempt(&given)? } else { Err(Failure::Unplaced(unplaced)) };
         return Ok(Tried { outcome, given, computed: None, is_suspect: false });
     }
-    let outcome = attempt(&given)?;
+    let mut outcome = attempt(&given)?;
+    if let Some(solved) = outcome.as_ref().ok().filter(|solved| !solved.is_strained)
+        && let Some(stations) = second_solution(solved, &given, &in_use, conditions)?
+    {
+        outcome = Err(Failure::Ambiguous(stations));
+    }
     progress.check()?;
     let is_suspect = !is_sound(&outcome) || outcome.as_ref().is_ok_and(|solved| solved.was_far_off);
     let mut tried = Tried { outcome, given, computed: None, is_suspect };
@@ -124,6 +129,44 @@ pub fn best(
         tried.computed = Some(computed);
     }
     Ok(tried)
+}
+
+/// A start that was guessed leads to some solution, but a figure with a hinge has two: it may fold to either side.
+/// Returns the stations that lie elsewhere in one that fits as well.
+fn second_solution(
+    first: &Solved,
+    start: &Start,
+    in_use: &Model,
+    conditions: &Conditions,
+) -> Result<Option<Vec<StationId>>, Cancelled> {
+    /// Three sigmas, squared.
+    const AS_GOOD: f64 = 9.0;
+    /// Of a sight.
+    const ELSEWHERE: f64 = 0.05;
+    let Problem { project, model, datum, progress, .. } = &first.problem;
+    // A free figure lies wherever its start does.
+    if datum.defect() > 0 {
+        return Ok(None);
+    }
+    let (state, conditions) =
+        (&first.fit.state, Conditions { purpose: Purpose::Trial { warm: None }, ..conditions.clone() });
+    for other in start.others(in_use) {
+        let second = Trouble::unless_cancelled(attempt(project, model, &other, &conditions, &progress.quiet()))?;
+        let is_as_good =
+            |second: &Solved| !second.is_strained && second.fit.sum_of_squares() < first.fit.sum_of_squares() + AS_GOOD;
+        let Some(second) = second.ok().filter(is_as_good) else { continue };
+        let is_elsewhere = |&[station, other]: &[StationId; 2]| {
+            let shift = model.earth.offset(state.sites[station], second.fit.state.sites[station]).xy().norm();
+            model.nodes[station].place.is_none()
+                && shift > ELSEWHERE * model.offset(state, [station, other]).xy().norm()
+        };
+        let sights = in_use.used_rows().flat_map(|row| row.lines()).flat_map(|[from, to]| [[from, to], [to, from]]);
+        let stations = BTreeSet::from_iter(sights.filter(is_elsewhere).map(|[station, _]| station));
+        if !stations.is_empty() {
+            return Ok(Some(Vec::from_iter(stations)));
+        }
+    }
+    Ok(None)
 }
 
 /// The problem linearised at `state` and solved there once. It has the residuals that a linear problem would have.

@@ -165,7 +165,9 @@ impl Problem {
             let drift = design.drift_from(solver.design(), self.model.coordinates);
             if drift > DRIFT {
                 drop(solver);
-                if let Some(sigmas) = (drift < CLOSE && self.model.takes_shortcuts()).then(|| resettle(&state)).flatten() {
+                if let Some(sigmas) =
+                    (drift < CLOSE && self.model.takes_shortcuts()).then(|| resettle(&state)).flatten()
+                {
                     weights = Arc::new(Weights::new(sigmas, &self.model.correlated)?);
                 }
                 (solver, step) = self.factor((&design, &residuals), &weights, &state, &mut cleared).map_err(

@@ -23,6 +23,8 @@ use crate::units::wrap;
 const MOST_CHANGED: usize = 12;
 /// A misfit of this share of its line is far from making any start doubtful.
 const MILD: f64 = GROSS / 10.0;
+/// Beside a larger residual, the last digits of the sigmas would move a station by a micrometre.
+const MOST_SIGMAS: f64 = 10.0;
 
 /// A plain least-squares solution from a start that raised no doubt.
 pub struct Footing {
@@ -185,7 +187,14 @@ impl Footing {
         if !self.foresaw(&forecast, model) {
             return Ok(None);
         }
-        let Forecast { state, nominal, solver, .. } = forecast;
+        let Forecast { state, nominal, solver, residuals, .. } = forecast;
+        if residuals
+            .iter()
+            .zip(solver.weights().sigmas())
+            .any(|(residual, &sigma)| sigma > 0.0 && residual.abs() > MOST_SIGMAS * sigma)
+        {
+            return Ok(None);
+        }
         let problem = self.problem.with_model(project, Arc::clone(model), progress);
         let mut weighting = Weighting::new(nominal);
         let Ok(remarks) = require_determined(&problem, &self.given, &weighting) else { return Ok(None) };

@@ -47,6 +47,8 @@ pub struct Start {
     pub has_conflicts: bool,
     /// The stations that were simply put somewhere.
     pub forced: Vec<StationId>,
+    /// Other places for the stations that were guessed, which may lead to another solution.
+    pub other_guesses: Vec<Vec<(StationId, Point)>>,
 }
 
 pub fn compute(model: &Model, trust: Trust, effort: Effort, progress: &Progress) -> Result<Start, Cancelled> {
@@ -75,6 +77,10 @@ pub fn compute(model: &Model, trust: Trust, effort: Effort, progress: &Progress)
             let found = search::place(&sights, &flat, &flattened(&flattening, &given), &wanted, effort, progress)?;
             (start.has_guessed, start.has_conflicts, start.forced) =
                 (found.has_guessed, found.has_conflicts, found.forced);
+            let unflattened = |places: &ByStation<Option<Point>>| {
+                wanted.iter().filter_map(|&station| Some((station, flattening.inverse(places[station]?)))).collect()
+            };
+            start.other_guesses = found.other_guesses.iter().map(unflattened).collect();
             (flat, start.ambiguous, start.is_mirror_free) = (found.places, found.ambiguous, found.is_mirror_free);
         }
         progress.check()?;
@@ -87,6 +93,17 @@ pub fn compute(model: &Model, trust: Trust, effort: Effort, progress: &Progress)
     };
     start.state = with_orientations(model, places.ids().map(site).collect());
     Ok(start)
+}
+
+impl Start {
+    /// Each of its other guesses as a start.
+    pub fn others(&self, model: &Model) -> impl Iterator<Item = Self> {
+        self.other_guesses.iter().map(move |places| {
+            let mut sites = self.state.sites.clone();
+            places.iter().for_each(|&(station, place)| sites[station].place = place);
+            Self { state: with_orientations(model, sites), has_guessed: true, ..Self::default() }
+        })
+    }
 }
 
 /// From coordinates that nearly fit. Those that the model has fixed are its own.

@@ -27,6 +27,8 @@ pub struct Found {
     pub has_conflicts: bool,
     /// The stations that were simply put somewhere.
     pub forced: Vec<StationId>,
+    /// The places of the other attempts, where the best is too rough to be held against them.
+    pub other_guesses: Vec<ByStation<Option<Point>>>,
 }
 
 /// `hints` are doubtful places, which only settle choices.
@@ -80,7 +82,17 @@ pub fn place(
     ambiguous.sort_unstable();
     ambiguous.dedup();
     let Outcome { frame, is_mirror_free, has_guessed, conflicts, forced, .. } = best;
-    Ok(Found { places: frame.places, ambiguous, is_mirror_free, has_guessed, has_conflicts: conflicts > 0, forced })
+    let others = outcomes.into_iter().filter(|_| has_guessed && conflicts > 0 && !is_mirror_free);
+    let other_guesses = others.map(|other| other.frame.places).collect();
+    Ok(Found {
+        other_guesses,
+        places: frame.places,
+        ambiguous,
+        is_mirror_free,
+        has_guessed,
+        has_conflicts: conflicts > 0,
+        forced,
+    })
 }
 
 /// A hint on top of a neighbour's is a placeholder, such as 0, 0.

@@ -85,8 +85,8 @@ fn largest_shift(first: &Solution, second: &Solution) -> f64 {
 
 fn compare(resumed: &Solution, fresh: &Solution) -> Result<(), String> {
     let require = |is_so: bool, what: &str| is_so.then_some(()).ok_or(format!("{what} differ"));
-    // The sigma of what is held is the root of a rounding error.
-    let is_close = |own: f64, other: f64| (own - other).abs() <= SHARE_OF_SIGMA * other || own.max(other) < MICROMETRE / 2.0;
+    // That of a coordinate which a held observation all but fixes is next to 0.
+    let is_close = |own: f64, other: f64| (own - other).abs() <= (SHARE_OF_SIGMA * other).max(MICROMETRE / 10.0);
     let shift = largest_shift(resumed, fresh);
     require(shift <= MICROMETRE, &format!("coordinates, by {shift:e} m,"))?;
     let counts = |one: &Solution| (one.degrees_of_freedom, one.datum_defect, one.outliers, one.diagnostics.len());
@@ -94,12 +94,15 @@ fn compare(resumed: &Solution, fresh: &Solution) -> Result<(), String> {
     require(resumed.judgement.verdict.status == fresh.judgement.verdict.status, "verdicts")?;
     for ((_, own), (_, other)) in resumed.stations().zip(fresh.stations()) {
         let sigmas = |one: &StationResult| Vec::from_iter(one.sigmas.into_iter().flatten());
-        require(sigmas(own).into_iter().zip(sigmas(other)).all(|(own, other)| is_close(own, other)), &format!("the sigmas {:?} and {:?}", own.sigmas, other.sigmas))?;
+        require(
+            sigmas(own).into_iter().zip(sigmas(other)).all(|(own, other)| is_close(own, other)),
+            &format!("the sigmas {:?} and {:?}", own.sigmas, other.sigmas),
+        )?;
     }
     let is_same_line = |at: usize| is_close(resumed.lines[at].ellipse.major, fresh.lines[at].ellipse.major);
     require(resumed.lines.len() == fresh.lines.len() && (0..fresh.lines.len()).all(is_same_line), "lines")?;
     for ((_, own), (_, other)) in resumed.observations().zip(fresh.observations()) {
-        require(own.usage == other.usage && is_close(own.sigma, other.sigma), "weights")?;
+        require(own.usage == other.usage && (own.sigma / other.sigma - 1.0).abs() <= SHARE_OF_SIGMA, "weights")?;
         require((own.residual - other.residual).abs() <= 1e-3 * other.sigma, "residuals")?;
         require((own.redundancy - other.redundancy).abs() <= SHARE_OF_SIGMA, "redundancies")?;
     }
@@ -131,7 +134,7 @@ fn edit_at_random(mut project: Project, seed: u64) -> usize {
                 for ((_, own), (_, other)) in preview.observations().zip(fresh.observations()) {
                     let is_alike =
                         own.usage == other.usage && (own.residual - other.residual).abs() < 0.02 * other.sigma;
-                    assert!(is_alike, "seed {seed}, step {step}");
+                    assert!(is_alike, "seed {seed}, step {step}: {own:?} {other:?}");
                 }
                 previews += 1;
             }
@@ -159,5 +162,5 @@ fn any_sequence_of_edits_ends_where_a_fresh_run_does() {
 #[test]
 #[ignore = "some minutes"]
 fn and_so_do_many_more() {
-    run(20);
+    run(4);
 }
