@@ -166,3 +166,13 @@ fn a_traverse_with_no_backsight_and_a_lost_angle_may_fold_to_either_side() {
         assert!(said(&errors(&folding)).contains("more than one place"), "{hinge:?}");
     }
 }
+
+#[test]
+fn so_may_one_with_a_lost_angle_and_no_last_distance() {
+    let traverse = example("traverse");
+    let folding = with_observations(&traverse, |_, row| {
+        let ends = [row.from, row.to.unwrap()].map(|end| traverse.name_of(end));
+        row.enabled = if row.kind == Kind::Direction { ends != ["T2", "T3"] } else { !ends.contains(&"K3") };
+    });
+    assert!(said(&errors(&folding)).contains("more than one place"));
+}
