@@ -27,7 +27,7 @@ pub struct Found {
     pub has_conflicts: bool,
     /// The stations that were simply put somewhere.
     pub forced: Vec<StationId>,
-    /// The places of the other attempts, where the best is too rough to be held against them.
+    /// The places of the other attempts, where they may be too rough to be held against the best.
     pub other_guesses: Vec<ByStation<Option<Point>>>,
 }
 
@@ -81,8 +81,8 @@ pub fn place(
     }
     ambiguous.sort_unstable();
     ambiguous.dedup();
-    let Outcome { frame, is_mirror_free, has_guessed, conflicts, forced, .. } = best;
-    let others = outcomes.into_iter().filter(|_| has_guessed && conflicts > 0 && !is_mirror_free);
+    let Outcome { frame, is_mirror_free, has_guessed, conflicts, forced, was_forced, .. } = best;
+    let others = outcomes.into_iter().filter(|_| has_guessed && (conflicts > 0 || was_forced) && !is_mirror_free);
     let other_guesses = others.map(|other| other.frame.places).collect();
     Ok(Found {
         other_guesses,
@@ -109,6 +109,8 @@ struct Outcome<'a> {
     /// The stations that were put at one of two places.
     chosen: BTreeSet<StationId>,
     forced: Vec<StationId>,
+    /// Whether a station or a piece was put down at random.
+    was_forced: bool,
     is_mirror_free: bool,
 }
 
@@ -133,6 +135,8 @@ struct Attempt<'a, 'b> {
     first_forced: Option<usize>,
     forced: Vec<StationId>,
     is_mirror_free: bool,
+    /// Whether it is to guess otherwise than the first.
+    is_repeat: bool,
     progress: &'b Progress,
 }
 
@@ -162,6 +166,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
             first_forced: None,
             forced: Vec::new(),
             is_mirror_free: false,
+            is_repeat: number > 0,
             progress,
         }
     }
@@ -203,6 +208,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
             has_guessed,
             chosen,
             forced: self.forced,
+            was_forced: self.first_forced.is_some(),
             is_mirror_free: self.is_mirror_free,
         })
     }
@@ -314,6 +320,9 @@ impl<'a, 'b> Attempt<'a, 'b> {
         let is_tied = connected > common.len();
         let turn = piece.turn_to(&self.frame).unwrap_or(if is_tied { TAU * self.chooser.random.f64() } else { 0.0 });
         let lone_hint = piece.common(self.hints).first().copied();
+        // One whose turn is known would else come down alike in every attempt, and hide a second solution.
+        let is_adrift = is_tied && common.is_empty() && self.is_repeat;
+        let spot = if is_adrift { spot + self.drift_of(&piece) } else { spot };
         let (from, to) = lone_hint.unwrap_or((Point::zeros(), spot));
         let mut pose = by_hints.first().copied().unwrap_or(Similarity { mirrored: false, turn, scale: 1.0, from, to });
         if let Some(&(from, to)) = common.first() {
@@ -328,6 +337,12 @@ impl<'a, 'b> Attempt<'a, 'b> {
         self.is_mirror_free |= piece.is_mirror_free && by_hints.len() != 1;
         self.merge(&piece, &pose);
         true
+    }
+
+    /// At random, by up to twice its size.
+    fn drift_of(&mut self, piece: &Piece) -> Point {
+        let size = piece.stations.iter().map(|(_, place)| place.norm()).fold(0.0, f64::max);
+        heading(TAU * self.chooser.random.f64()) * (2.0 * size * self.chooser.random.f64())
     }
 
     /// Puts one station somewhere on its loci.
