@@ -9,6 +9,8 @@ fn files_in(folder: &str) -> impl Iterator<Item = PathBuf> {
     std::fs::read_dir(path(folder)).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file())
 }
 
+const OPENS_WINDOW: &str = "cargo run --release -- ";
+
 fn pages() -> impl Iterator<Item = (PathBuf, String)> {
     files_in("docs").chain([path("README.md")]).map(|page| (page.clone(), std::fs::read_to_string(page).unwrap()))
 }
@@ -32,11 +34,12 @@ fn each_command_in_the_manual_succeeds_and_prints_what_is_shown() {
         let mut printed = None::<String>;
         for line in text.lines().filter(|line| !line.is_empty()) {
             let shown = line.strip_prefix("    ");
-            let command =
-                shown.and_then(|line| line.strip_prefix("heliotrop ").or(line.strip_prefix("cargo run --release -- ")));
+            let command = shown.and_then(|line| line.strip_prefix("heliotrop ").or(line.strip_prefix(OPENS_WINDOW)));
             match (command, shown, &printed) {
                 (Some(arguments), ..) => {
                     let mut run = Command::new(env!("CARGO_BIN_EXE_heliotrop"));
+                    // Only Linux can be without a display. Elsewhere the window would wait to be closed.
+                    run.args((line.contains(OPENS_WINDOW) && !cfg!(target_os = "linux")).then_some("adjust"));
                     let output = run
                         .args(words(arguments))
                         .current_dir(&folder)
