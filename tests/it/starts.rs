@@ -168,11 +168,15 @@ fn a_traverse_with_no_backsight_and_a_lost_angle_may_fold_to_either_side() {
 }
 
 #[test]
-fn so_may_one_with_a_lost_angle_and_no_last_distance() {
+fn so_may_one_with_two_lost_angles_and_no_last_distance() {
     let traverse = example("traverse");
     let folding = with_observations(&traverse, |_, row| {
         let ends = [row.from, row.to.unwrap()].map(|end| traverse.name_of(end));
-        row.enabled = if row.kind == Kind::Direction { ends != ["T2", "T3"] } else { !ends.contains(&"K3") };
+        row.enabled = if row.kind == Kind::Direction {
+            ends != ["T2", "T3"] && ends != ["K2", "T1"]
+        } else {
+            !ends.contains(&"K3")
+        };
     });
     assert!(said(&errors(&folding)).contains("more than one place"));
 }
