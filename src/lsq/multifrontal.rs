@@ -17,6 +17,8 @@ use crate::feedback::Progress;
 
 /// A front of this size is worth several threads, if it has them to itself.
 const LARGE_FRONT: usize = 600;
+/// Values. The system may take a tenth of a second to hand out so much memory, and a cancellation waits for that.
+const FRESH_AT_ONCE: usize = 1 << 23;
 
 struct Climb<'a> {
     supernodes: &'a Supernodes,
@@ -36,7 +38,11 @@ pub(super) fn factorise(
 ) -> Result<Vec<f64>, Error> {
     let missing = supernodes.len_val() - values.len();
     values.try_reserve_exact(missing).map_err(|_| Error::TooLarge)?;
-    values.par_extend(rayon::iter::repeat_n(0.0, missing).with_min_len(1 << 18));
+    while values.len() < supernodes.len_val() {
+        progress.check()?;
+        let more = FRESH_AT_ONCE.min(supernodes.len_val() - values.len());
+        values.par_extend(rayon::iter::repeat_n(0.0, more).with_min_len(1 << 18));
+    }
     let mut rest = values.as_mut_slice();
     let front =
         |ends: &[u32]| Mutex::new((rest.split_off_mut(..(ends[1] - ends[0]) as usize).unwrap_or_default(), Vec::new()));
